@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from ..core.arrays import Array
+from ...core.arrays import Array
 
 _blas = cache(lambda: ThreadpoolController().select(user_api="blas"))  # finding the libraries is slow
 _one_at_a_time = threading.Lock()  # the limit is the process's, and overlapping ones would not restore it

@@ -1,0 +1,6 @@
+"""AutoPSO: this project's own swarm. docs/algorithms/autopso.md explains it and measures each part."""
+
+from .scout import Scout
+from .strategy import AutoPSO, Parameters
+
+__all__ = ["AutoPSO", "Parameters", "Scout"]  # checkpoints name them here
