@@ -10,13 +10,13 @@ import argparse
 import re
 from pathlib import Path
 
+from pso_variants.study.report.table_formats import to_markdown
 from pso_variants.study.reproduce import views
 from pso_variants.study.reproduce.assessment import Assessment, assess
 from pso_variants.study.reproduce.claims import CLAIM_RULE
 from pso_variants.study.reproduce.experiments import PAPERS
 from pso_variants.study.reproduce.rank_rule import RANK_RULE
 from pso_variants.study.reproduce.rule import RULE
-from pso_variants.study.tables import to_markdown
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 

@@ -37,8 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _compare(arguments: argparse.Namespace) -> int:
     from pso_variants.study import Comparison, compare
-    from pso_variants.study.entrants import entrants, label_among
-    from pso_variants.study.store import Store
+    from pso_variants.study.plan.algorithms import entrants, label_among
+    from pso_variants.study.runs.store import Store
 
     if os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())  # for module:name
@@ -67,7 +67,7 @@ def _report(arguments: argparse.Namespace) -> int:
     import pandas as pd
 
     from pso_variants.study import Comparison, load, read_results
-    from pso_variants.study.entrants import label_among
+    from pso_variants.study.plan.algorithms import label_among
 
     def runs_of(source: Path) -> "DataFrame":
         if not source.exists():
@@ -97,8 +97,8 @@ def _reproduce(arguments: argparse.Namespace) -> int:
 def _list(arguments: argparse.Namespace) -> int:
     from pso_variants.algorithms import ALGORITHMS
     from pso_variants.problems import SUITES, list_problems
-    from pso_variants.study.cases import PYMOO_FIXED, PYMOO_SCALABLE
-    from pso_variants.study.entrants import PYMOO
+    from pso_variants.study.plan.algorithms import PYMOO
+    from pso_variants.study.plan.problems import PYMOO_FIXED, PYMOO_SCALABLE
 
     groups = {
         "Algorithms": list(ALGORITHMS),

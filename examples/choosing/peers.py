@@ -10,7 +10,7 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
-from pso_variants.study.meter import BudgetSpent
+from pso_variants.study.runs.meter import BudgetSpent
 
 
 class BBOB(Problem):

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pso_variants.study import Comparison, load
-from pso_variants.study.tables import Table, to_markdown
+from pso_variants.study.report.table_formats import Table, to_markdown
 
 sys.path.append(str(Path(__file__).parents[1]))
 from reproduction_tables import DOCS, filled

@@ -7,11 +7,16 @@ __all__ = ["Comparison", "compare", "load", "read_results"]
 
 if TYPE_CHECKING:
     from pso_variants.study.comparison import Comparison
-    from pso_variants.study.external import read_results
+    from pso_variants.study.results.outside import read_results
     from pso_variants.study.running import compare, load
 else:
     # Loaded on first use, so that a worker process does not wait for pandas and SciPy's statistics.
-    _HOMES = {"Comparison": "comparison", "compare": "running", "load": "running", "read_results": "external"}
+    _HOMES = {
+        "Comparison": "comparison",
+        "compare": "running",
+        "load": "running",
+        "read_results": "results.outside",
+    }
 
     def __getattr__(name: str) -> Any:
         if name not in _HOMES:

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from pso_variants.study.analysis import Analysis
-from pso_variants.study.scoring import listed
-from pso_variants.study.tables import count, printable, to_text
-from pso_variants.study.verdict import verdict
-from pso_variants.study.views import failures_table, ranking_table, results_table
+from pso_variants.study.report.headline import verdict
+from pso_variants.study.report.table_formats import to_text
+from pso_variants.study.report.tables import failures_table, ranking_table, results_table
+from pso_variants.study.statistics.analysis import Analysis
+from pso_variants.study.text import count, listed, printable
 
 __all__ = ["Comparison"]
 
@@ -83,7 +83,7 @@ class Comparison:
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write runs.csv, tables/, figures/ and report.html into the folder, and return the report's path."""
-        from pso_variants.study.report import write_report  # Matplotlib is slow to import
+        from pso_variants.study.report.report import write_report  # Matplotlib is slow to import
 
         return write_report(self._analysis, self._control, Path(folder))
 

@@ -7,13 +7,14 @@ from typing import Any
 from tqdm import tqdm
 
 from pso_variants.core.parameters import Number
-from pso_variants.study import workers
-from pso_variants.study.cases import Case, cases
 from pso_variants.study.comparison import Comparison
-from pso_variants.study.entrants import Entrant, entrants
-from pso_variants.study.plan import Plan
-from pso_variants.study.store import Record, Store, table
-from pso_variants.study.trial import Outcome, Trial, derived_seed
+from pso_variants.study.plan.algorithms import Entrant, entrants
+from pso_variants.study.plan.plan import Plan
+from pso_variants.study.plan.problems import Case, cases
+from pso_variants.study.runs import workers
+from pso_variants.study.runs.record import Record
+from pso_variants.study.runs.store import Store, table
+from pso_variants.study.runs.trial import Outcome, Trial, derived_seed
 
 EVALS_PER_VARIABLE = 10_000
 MOST_RUNS = 1_000_000

@@ -14,8 +14,8 @@ from pymoo.optimize import minimize
 from pso_variants import RPSO
 from pso_variants.problems import get_problem
 from pso_variants.study import compare
-from pso_variants.study.entrants import PYMOO
-from pso_variants.study.meter import curve_grid
+from pso_variants.study.plan.algorithms import PYMOO
+from pso_variants.study.runs.meter import curve_grid
 
 
 class Script(Algorithm):

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from pso_variants.study.analysis import Analysis
-from pso_variants.study.plots import WIDTH, Plots
+from pso_variants.study.report.plots import WIDTH, Plots
+from pso_variants.study.report.style import COLOURS, add_legend, plot_style
 from pso_variants.study.reproduce.rank_rule import ALPHA
 from pso_variants.study.reproduce.results import Stored
 from pso_variants.study.reproduce.rule import TINY
-from pso_variants.study.style import COLOURS, add_legend, plot_style
+from pso_variants.study.statistics.analysis import Analysis
 
 PANEL_HEIGHT = 1.7  # inches
 

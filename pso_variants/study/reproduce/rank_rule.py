@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from pso_variants.study.reproduce.rule import LEVEL, TINY, Verdict
-from pso_variants.study.statistics import rank_sum, signed_rank
+from pso_variants.study.statistics.rank_tests import rank_sum, signed_rank
 
 ALPHA = 0.05  # the papers' own level
 RESAMPLES = 500

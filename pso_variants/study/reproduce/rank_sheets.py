@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from pso_variants.study.report.table_formats import p_value
 from pso_variants.study.reproduce import published, rank_rule
 from pso_variants.study.reproduce.experiments import CEC2014
 from pso_variants.study.reproduce.published import Row
@@ -13,8 +14,7 @@ from pso_variants.study.reproduce.rank_rule import Duel
 from pso_variants.study.reproduce.results import Results
 from pso_variants.study.reproduce.rule import FEWEST_RUNS
 from pso_variants.study.reproduce.sheets import RDIM_RUNS, Check, Sheet
-from pso_variants.study.statistics import signed_rank
-from pso_variants.study.tables import p_value
+from pso_variants.study.statistics.rank_tests import signed_rank
 
 OWN = "RDIM-PSO"
 RIVALS = ("PSO-w", "CPSO-H", "CLPSO", "SL-PSO", "TLBO", "CSO", "Jaya")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pso_variants.study.page import (
+from pso_variants.study.report.page import (
     Html,
     bullets,
     caption,
@@ -13,6 +13,7 @@ from pso_variants.study.page import (
     section,
     tag,
 )
+from pso_variants.study.report.style import render
 from pso_variants.study.reproduce import figures, views
 from pso_variants.study.reproduce.assessment import Assessment
 from pso_variants.study.reproduce.claims import CLAIM_RULE
@@ -21,7 +22,6 @@ from pso_variants.study.reproduce.rank_rule import RANK_RULE
 from pso_variants.study.reproduce.results import Stored
 from pso_variants.study.reproduce.rule import RULE
 from pso_variants.study.reproduce.sheets import Sheet
-from pso_variants.study.style import render
 
 
 def write_report(assessment: Assessment, path: Path) -> None:

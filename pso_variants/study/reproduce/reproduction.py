@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from pso_variants.study.report.table_formats import to_text
 from pso_variants.study.reproduce import views
 from pso_variants.study.reproduce.assessment import Assessment
-from pso_variants.study.tables import to_text
 
 WIDTH = 110
 

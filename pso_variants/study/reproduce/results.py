@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from pso_variants.problems import get_problem
-from pso_variants.study.curves import held
 from pso_variants.study.reproduce.experiments import Experiment, Paper
 from pso_variants.study.reproduce.rank_rule import Duel, duel, rounded
 from pso_variants.study.reproduce.rule import FEWEST_RUNS
-from pso_variants.study.store import Store
+from pso_variants.study.runs.store import Store
+from pso_variants.study.statistics.curves import held
 
 QUICK = "quick"  # the quick slice's folder
 _COLUMNS = ["algorithm", "problem", "run", "n_evals", "best_f", "error", "seconds", "failure", "best_x"]

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from pso_variants.study.report.table_formats import number
 from pso_variants.study.reproduce import published
 from pso_variants.study.reproduce.experiments import NETWORKS, WHOLE_STEPS
 from pso_variants.study.reproduce.published import Row
 from pso_variants.study.reproduce.results import Results
 from pso_variants.study.reproduce.rule import Verdict, judge_errors, judge_successes
-from pso_variants.study.tables import number
 
 RPSO_RUNS = PEPSO_RUNS = 50
 LSERPSO_RUNS = RDIM_RUNS = 30

@@ -4,11 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
+from pso_variants.study.report.table_formats import Cell, Table
 from pso_variants.study.reproduce.assessment import Assessment
 from pso_variants.study.reproduce.claims import Status
 from pso_variants.study.reproduce.rule import Verdict
 from pso_variants.study.reproduce.sheets import Check, Sheet
-from pso_variants.study.tables import Cell, Table, count
+from pso_variants.study.text import count
 
 _MARKS = {Verdict.BETTER: "+", Verdict.WORSE: "-"}
 

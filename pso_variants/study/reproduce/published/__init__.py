@@ -4,8 +4,8 @@ import csv
 from decimal import Decimal
 from importlib.resources import files
 
+from pso_variants.study.report.table_formats import number
 from pso_variants.study.reproduce.rule import Printed, span
-from pso_variants.study.tables import number
 
 Row = dict[str, str]  # text, because the number of digits printed matters
 

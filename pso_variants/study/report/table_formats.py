@@ -1,0 +1,145 @@
+"""A table of text, and its forms for a terminal, Markdown, LaTeX and a spreadsheet.
+
+Callers pass plain text. Each form escapes it, so that a name never becomes markup or a formula.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from pso_variants.study.text import FORMULA, printable
+
+MISSING = "n/a"
+
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {character: "{" + character + "}" for character in "[]*"}  # after \\ they would be its arguments
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "`": r"\textasciigrave{}",
+        '"': r"\texttt{\char34}",
+    }
+)
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    detail: str = ""  # in brackets after the text, or in small print under it
+    mark: str = ""  # "+" better, "-" worse or "=" neither
+    bold: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell | str]]
+    caption: str = ""
+    labels: int = 1  # leading columns that name a row: set flush left, and repeated when the table is split
+
+    def cells(self) -> list[list[Cell]]:
+        """The header and the rows."""
+        return [[c if isinstance(c, Cell) else Cell(c) for c in row] for row in [self.header, *self.rows]]
+
+
+def number(value: float, digits: int = 3) -> str:
+    """A result in the papers' notation."""
+    if math.isnan(value):
+        return MISSING
+    return f"{value:.{digits - 1}e}" if value else "0"
+
+
+def p_value(p: float) -> str:
+    return f"{p:.1e}" if p < 0.001 else f"{p:.3f}"
+
+
+def to_text(table: Table, width: float = 110) -> str:
+    """Aligned columns without the caption, in as many blocks as it takes to fit `width`."""
+    cells = table.cells()
+    marked = [any(cell.mark for cell in column) for column in zip(*cells)]
+    rows = [[_spelt(c) + (f" {c.mark:1}" if pad else "") for c, pad in zip(row, marked)] for row in cells]
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    blocks = []
+    for columns in _column_blocks(table, width):
+        lines = [
+            "  ".join((str.ljust if i < table.labels else str.rjust)(row[i], widths[i]) for i in columns)
+            for row in rows
+        ]
+        lines.insert(1, "  ".join("-" * widths[i] for i in columns))
+        blocks.append("\n".join(line.rstrip() for line in lines))
+    return "\n\n".join(blocks)
+
+
+def to_markdown(table: Table) -> str:
+    def escape(text: str) -> str:
+        return re.sub(r"([\\`*_\[\]<>|&~$#@]|:(?=//)|(?<=www)\.)", r"\\\1", text)
+
+    def spell(cell: Cell) -> str:
+        text = escape(_spelt(cell))
+        return f"{f'**{text}**' if cell.bold else text} {cell.mark}".rstrip()
+
+    rows = [[spell(cell) for cell in row] for row in table.cells()]
+    rows.insert(1, [":--" if i < table.labels else "--:" for i in range(len(table.header))])
+    body = "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    return f"{escape(printable(table.caption))}\n\n{body}" if table.caption else body
+
+
+def to_latex(table: Table, width: int = 110, height: int = 45) -> str:
+    """One booktabs `tabular` for each block of about `width` characters by `height` rows: a page's worth."""
+
+    def spell(cell: Cell) -> str:
+        text = re.sub(r"([-',])(?=\1)", r"\1{}", _spelt(cell).translate(_LATEX))  # no ligatures
+        return (rf"\textbf{{{text}}}" if cell.bold else text) + (f" ${cell.mark}$" if cell.mark else "")
+
+    header, *rows = [[spell(cell) for cell in row] for row in table.cells()]
+    blocks = [f"% Needs \\usepackage{{booktabs}}. {printable(table.caption)}".rstrip()]
+    for columns in _column_blocks(table, width):
+        alignment = "".join("l" if i < table.labels else "r" for i in columns)
+        begin = r"\noindent\begin{tabular}{@{}" + alignment + "@{}}"
+        head, *body = [" & ".join(row[i] for i in columns) + r" \\" for row in [header, *rows]]
+        for start in range(0, len(body), height):
+            lines = [r"\toprule", head, r"\midrule", *body[start : start + height], r"\bottomrule"]
+            blocks.append("\n".join([begin, *lines, r"\end{tabular}\medskip", ""]))
+    return "\n".join(blocks)
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Write the columns at full precision, with an apostrophe before text that looks like a formula."""
+
+    def guard(value: object) -> object:
+        return "'" + value if isinstance(value, str) and FORMULA.match(value) else value
+
+    guarded = frame.copy()
+    for name in frame.select_dtypes(exclude="number"):
+        guarded[name] = frame[name].map(guard)
+    # With both characters in the line ending, a name that holds either one is quoted.
+    guarded.rename(columns=guard).to_csv(path, index=False, lineterminator="\r\n", errors="replace")
+
+
+def _spelt(cell: Cell) -> str:
+    return printable(f"{cell.text} ({cell.detail})" if cell.detail else cell.text)
+
+
+def _column_blocks(table: Table, width: float) -> Iterator[list[int]]:
+    """Column numbers for each block of at most `width` characters; every block starts with the labels."""
+    widths = [
+        max(len(_spelt(cell)) for cell in column) + (4 if any(cell.mark for cell in column) else 2)
+        for column in zip(*table.cells())
+    ]
+    labels = list(range(table.labels))
+    block = labels
+    for column in range(table.labels, len(widths)):
+        if block != labels and sum(widths[i] for i in [*block, column]) > width + 2:
+            yield block
+            block = labels
+        block = [*block, column]
+    yield block

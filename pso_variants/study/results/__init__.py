@@ -1,0 +1,1 @@
+"""Runs from any source, put on one footing."""

@@ -1,0 +1,129 @@
+"""Making runs in this process, in local processes or on a Dask cluster."""
+
+import os
+import pickle
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import contextmanager
+from typing import Any
+
+import cloudpickle
+
+from pso_variants.study.runs.trial import Outcome, Trial, failed, perform
+
+Finished = Iterator[tuple[int, Outcome]]  # each with its place among the trials
+
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS")}
+_CONNECT_SECONDS = 15
+
+
+def check_portable(label: str, item: Any) -> None:
+    try:
+        cloudpickle.dumps(item)
+    except Exception as error:
+        raise ValueError(f"{label} cannot be sent to other processes ({error}). Use one job.") from error
+
+
+def outcomes(trials: Sequence[Trial], jobs: int, scheduler: str | None) -> Finished:
+    """In the order in which they finish."""
+    if not trials:
+        return iter(())
+    if scheduler is not None:
+        return _on_cluster(trials, scheduler)
+    if jobs > 1:
+        return _in_processes(trials, min(jobs, len(trials)))
+    return ((i, perform(trial)) for i, trial in enumerate(trials))
+
+
+def _in_processes(trials: Sequence[Trial], jobs: int) -> Finished:
+    waiting = deque(range(len(trials)))
+    while waiting:
+        suspects = []
+        with _pool(jobs) as pool:
+            for i, future in _submitted(pool, trials, waiting, lambda: 2 * jobs):
+                if isinstance(future.exception(), BrokenExecutor):
+                    suspects.append(i)
+                else:
+                    yield i, _outcome(future)
+        # A dead process takes the whole pool with it. A run has failed only if it also dies alone.
+        for i in suspects:
+            with _pool(1) as pool:
+                future = pool.submit(_perform_packed, cloudpickle.dumps(trials[i]))
+                died = isinstance(future.exception(), BrokenExecutor)
+            yield i, failed("its process crashed or was killed") if died else _outcome(future)
+
+
+def _on_cluster(trials: Sequence[Trial], address: str) -> Finished:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError("A scheduler needs Dask: pip install 'pso-variants[dask]'") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise OSError(f"Cannot reach a Dask scheduler at {address}: {error}") from error
+    with client:  # Dask itself gives the run of a dead worker to another
+        waiting = deque(range(len(trials)))
+        executor = client.get_executor(pure=False)
+        for i, future in _submitted(
+            executor, trials, waiting, lambda: 8 + 2 * sum(client.nthreads().values())
+        ):
+            if future.cancelled():
+                raise OSError(
+                    f"The Dask scheduler at {address} dropped the runs. The finished ones are kept."
+                )
+            yield i, _outcome(future)
+
+
+def _submitted(
+    executor: Executor, trials: Sequence[Trial], waiting: deque[int], window: Callable[[], int]
+) -> Iterator[tuple[int, Future[Outcome]]]:
+    """Finished futures. Only `window` trials are out at a time, so memory does not grow with the study."""
+    running: dict[Future[Outcome], int] = {}
+    while waiting or running:
+        try:
+            for _ in range(min(window() - len(running), len(waiting))):
+                running[executor.submit(_perform_packed, cloudpickle.dumps(trials[waiting[0]]))] = waiting[0]
+                waiting.popleft()
+        except BrokenExecutor:
+            if not running:
+                return
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            yield running.pop(future), future
+
+
+def _outcome(future: Future[Outcome]) -> Outcome:
+    error = future.exception()
+    return future.result() if error is None else failed(f"{type(error).__name__}: {error}")
+
+
+def _perform_packed(packed: bytes) -> Outcome:
+    return perform(pickle.loads(packed))
+
+
+@contextmanager
+def _pool(jobs: int) -> Iterator[Executor]:
+    from loky import ProcessPoolExecutor  # unlike the standard one, it does not run the user's script again
+
+    pool = ProcessPoolExecutor(jobs, env=_ONE_THREAD, initializer=_serve, initargs=(os.getpid(),))
+    try:
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

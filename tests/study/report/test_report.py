@@ -1,0 +1,108 @@
+import base64
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pso_variants.study.comparison import Comparison
+from pso_variants.study.results.outside import read_results
+
+from ..samples import runs_of, study
+
+ALGORITHMS = ["<script>x</script>", "=1+1", r"_$\bad{$ & 5%", "[a]|#^~`\"'--", "'@é", "problem", "PROBLEM"]
+PROBLEMS = ["../../up", "$x$"]
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    runs = study(ALGORITHMS, PROBLEMS)
+    runs.loc[7, ["best_f", "error", "failure"]] = np.nan, np.nan, 'ValueError: <b>"a",\nb'
+    runs.loc[12, "violation"] = 0.5
+    comparison = Comparison(runs)
+    return comparison, comparison.write(tmp_path_factory.mktemp("report") / "new").parent
+
+
+def test_the_files(written):
+    _, folder = written
+    tables = [
+        f"tables/{n}.{k}" for n in ("results", "summary", "tests", "ranking") for k in ("csv", "md", "tex")
+    ]
+    figures = [
+        f"figures/{n}.{k}" for n in ("ranks", "convergence-1", "profile", "boxes-1") for k in ("svg", "pdf")
+    ]
+    found = {path.relative_to(folder).as_posix() for path in folder.parent.rglob("*.*")}
+    assert found == {"runs.csv", "report.html", *tables, *figures}
+    assert list(pd.read_csv(folder / "tables/summary.csv")["mean"]) == pytest.approx(
+        list(written[0].summary["mean"])
+    )
+
+
+def test_the_page_opens_with_the_winner_and_needs_nothing_else(written):
+    html = (written[1] / "report.html").read_text(encoding="utf-8")
+    assert re.search("<h1>(.*?)</h1>", html)[1].startswith("&lt;script&gt;x&lt;/script&gt; wins")
+    assert "ValueError: &lt;b&gt;" in html
+    assert "<script" not in html and "<b>" not in html
+    sources = re.findall(r'(?:src|href)="([^"]*)"', html)
+    assert len(sources) == 4
+    for source in sources:
+        svg = ElementTree.fromstring(base64.b64decode(source.removeprefix("data:image/svg+xml;base64,")))
+        assert all(name in "".join(svg.itertext()) for name in ALGORITHMS)
+
+
+def test_runs_csv_reads_back_exactly(written):
+    comparison, folder = written
+    again = Comparison(read_results(folder / "runs.csv"))
+    pd.testing.assert_frame_equal(again.runs, comparison.runs[list(again.runs)], check_exact=True)
+    assert str(again) == str(comparison)
+    assert len(Comparison(pd.concat([comparison.runs, again.runs])).runs) == len(comparison.runs)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_latex_compiles(written, tmp_path):
+    tables = "\n".join(path.read_text(encoding="utf-8") for path in written[1].glob("tables/*.tex"))
+    start = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (tmp_path / "paper.tex").write_text(f"{start}\n{tables}\n\\end{{document}}", encoding="utf-8")
+    done = subprocess.run(
+        ["pdflatex", "-interaction=nonstopmode", "paper"], cwd=tmp_path, capture_output=True
+    )
+    assert done.returncode == 0, done.stdout[-1000:]
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(
+    "runs",
+    [
+        runs_of({"f": {"A": [1]}}),
+        runs_of({p: {a: [0, 0] for a in "AB"} for p in "fg"}),
+        runs_of({"f": {"A": [1]}, "g": {"粒子\x00": [-1]}}, "best_f"),
+        runs_of({"f": {"A": [np.nan], "B": [np.nan]}}),
+        runs_of({"f": {"A": [1e-300, 1e308, 1.7e308], "B": [1e300]}, "g": {"A": [-1e308, 1e308]}}, "best_f"),
+        study("AB", "f", runs=1).assign(violation=1.0, curve_f=[np.full(4, np.nan)] * 2),
+    ],
+    ids=["one run", "all zero", "nothing shared", "all failed", "extreme", "never feasible"],
+)
+def test_odd_studies_give_a_report_without_nan(runs, tmp_path):
+    html = Comparison(runs).write(tmp_path).read_text(encoding="utf-8")
+    texts = [
+        re.sub('src="[^"]*"', "", html),
+        *(p.read_text(encoding="utf-8") for p in tmp_path.glob("tables/*")),
+    ]
+    assert not re.search(r"\bnan\b|<NA>", " ".join(texts), re.IGNORECASE)
+
+
+def test_a_new_report_drops_its_stale_figures_and_nothing_else(written, tmp_path):
+    shutil.copytree(written[1], tmp_path, dirs_exist_ok=True)
+    (tmp_path / "figures/mine.svg").touch()
+    Comparison(runs_of({"f": {"A": [1]}})).write(tmp_path)
+    assert {path.stem for path in tmp_path.glob("figures/*")} == {"boxes-1", "mine"}
+
+
+def test_a_users_own_runs_csv_is_not_overwritten(tmp_path):
+    (tmp_path / "runs.csv").write_text("algorithm,problem,value,remark\nA,f,1,mine\n")
+    with pytest.raises(ValueError, match="would be lost"):
+        Comparison(read_results(tmp_path / "runs.csv")).write(tmp_path)
+    assert "mine" in (tmp_path / "runs.csv").read_text()

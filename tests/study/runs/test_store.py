@@ -1,0 +1,156 @@
+"""Nothing is lost: resuming, extending, refusing other settings, and the stored format."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pandas.testing import assert_frame_equal
+from pymoo.algorithms.soo.nonconvex.de import DE
+
+from pso_variants import RPSO
+from pso_variants.study import compare, load
+from pso_variants.study.runs import store
+
+FIXTURE = Path(__file__).parents[2] / "fixtures" / "study-1"
+STUDY = {
+    "algorithms": ["RPSO", "pymoo:DE"],
+    "problems": ["sphere", "g6"],
+    "n_var": 3,
+    "runs": 2,
+    "evals": 150,
+}
+USERS_FILE = """
+from pymoo.core.problem import Problem
+
+CENTRE = 0.5
+
+class Bowl(Problem):
+    def __init__(self):
+        super().__init__(n_var=2, xl=-1, xu=1)
+        self._depth = 7
+
+    def _evaluate(self, X, out):
+        out["F"] = ((X - CENTRE) ** 2).sum(axis=1) - self._depth
+"""
+
+
+def numbers(comparison):
+    return comparison.runs.drop(columns="seconds")
+
+
+def files(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*.json")}
+
+
+def test_stored_runs_come_back_exactly(tmp_path):
+    compare(**STUDY, out=tmp_path)
+    assert_frame_equal(numbers(load(tmp_path)), numbers(compare(**STUDY)), check_exact=True)
+
+
+def test_a_run_holds_its_settings_and_versions(tmp_path):
+    compare("RPSO(pop_size=7)", "sphere", n_var=2, runs=1, evals=50, out=tmp_path)
+    (record,) = (json.loads(path.read_text()) for path in (tmp_path / "runs").iterdir())
+    assert (record["format"], record["settings"]["evals"]) == (1, 50)
+    assert record["settings"]["algorithm"]["pop_size"] == "7"
+    assert record["versions"]["numpy"] == np.__version__
+
+
+def test_a_study_grows_in_every_direction_and_repeats_no_run(tmp_path):
+    compare(**STUDY | {"algorithms": "RPSO", "problems": "sphere", "runs": 1}, out=tmp_path)
+    before = files(tmp_path / "runs")
+    assert_frame_equal(numbers(compare(**STUDY, out=tmp_path)), numbers(compare(**STUDY)))
+    assert before.items() <= files(tmp_path / "runs").items()
+    wider = compare(**STUDY | {"algorithms": "PEPSO", "n_var": [3, 4]}, out=tmp_path)
+    assert len(wider.runs) == 8 + 6
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"evals": 151}, "evals was 150 and is now 151"),
+        ({"evals": 151, "problems": "step"}, "evals was 150 and is now 151"),
+        ({"seed": 2}, "seed was 1 and is now 2"),
+        ({"n_var": 4}, "for sphere, n_var was 3 and is now 4"),
+        ({"algorithms": {"RPSO": RPSO(pop_size=9)}}, "for RPSO, pop_size was 30 and is now 9"),
+        ({"algorithms": DE(CR=0.9)}, "for pymoo:DE, mating.CR.value was 0.2 and is now 0.9"),
+        ({"problems": {"sphere": "sphere(shift=1)"}}, "for sphere, name was sphere and is now"),
+    ],
+)
+def test_other_settings_are_refused_by_name(change, message, tmp_path):
+    compare(**STUDY | {"runs": 1}, out=tmp_path)
+    before = files(tmp_path)
+    with pytest.raises(ValueError, match=message):
+        compare(**STUDY | change, out=tmp_path)
+    assert files(tmp_path) == before
+
+
+def users_study(tmp_path, text):
+    (tmp_path / "bowl.py").write_text(text)
+    return compare("RPSO", f"{tmp_path}/bowl.py:Bowl", runs=1, evals=60, out=tmp_path / "study")
+
+
+@pytest.mark.parametrize("edit", [("0.5", "0.25"), ("** 2", "** 4"), ("= 7", "= 8"), ("xu=1", "xu=2")])
+def test_an_edited_problem_is_another_problem(edit, tmp_path):
+    users_study(tmp_path, USERS_FILE)
+    with pytest.raises(ValueError, match="other settings: for Bowl"):
+        users_study(tmp_path, USERS_FILE.replace(*edit))
+
+
+def test_comments_and_other_code_in_the_file_change_nothing(tmp_path):
+    first = users_study(tmp_path, USERS_FILE)
+    again = users_study(tmp_path, f"OTHER = 1\n{USERS_FILE.rstrip()}  # a bowl\n")
+    assert_frame_equal(first.runs, again.runs)
+
+
+def test_a_problem_that_only_ever_failed_may_be_mended(tmp_path):
+    broken = users_study(tmp_path, USERS_FILE.replace("X - CENTRE", "X - CENTER"))
+    assert "NameError" in broken.runs.at[0, "failure"]
+    assert users_study(tmp_path, USERS_FILE).runs["failure"].tolist() == [""]
+
+
+def test_a_write_that_breaks_off_leaves_no_run(tmp_path, monkeypatch):
+    compare(**STUDY | {"runs": 1}, out=tmp_path)
+    before, syncs = files(tmp_path), iter([None])  # the plan is written, the next run is not
+    monkeypatch.setattr(store.os, "fsync", lambda _: next(syncs))
+    with pytest.raises(StopIteration):
+        compare(**STUDY, out=tmp_path)
+    assert files(tmp_path) == before
+
+
+def test_a_damaged_run_is_named_and_then_made_again(tmp_path):
+    whole = compare(**STUDY, out=tmp_path)
+    victim = min((tmp_path / "runs").iterdir())
+    victim.write_bytes(victim.read_bytes()[:100])
+    (tmp_path / "runs" / f"._{victim.name}").write_bytes(b"\0")  # as macOS leaves in copies
+    with pytest.raises(ValueError, match=f"{victim.name} is damaged"):
+        load(tmp_path)
+    assert_frame_equal(numbers(compare(**STUDY, out=tmp_path)), numbers(whole))
+
+
+def test_a_newer_format_is_refused_and_kept(tmp_path):
+    (tmp_path / "study.json").write_text('{"format": 2}')
+    with pytest.raises(ValueError, match=r"format 2.*upgrade"):
+        compare(**STUDY, out=tmp_path)
+    assert (tmp_path / "study.json").read_text() == '{"format": 2}'
+
+
+def test_labels_never_become_paths(tmp_path):
+    labels = ["../up", "a/b", "A/B", "CON"]
+    study = compare(dict.fromkeys(labels, "RPSO"), "sphere", n_var=2, runs=1, evals=40, out=tmp_path / "s")
+    assert study.runs["algorithm"].tolist() == labels
+    assert {path.parent for path in files(tmp_path)} == {tmp_path / "s", tmp_path / "s" / "runs"}
+
+
+def test_format_1_opens_whole_and_can_be_extended(tmp_path):
+    """The fixture is `compare(**STUDY, out=FIXTURE)`. It must never be made again."""
+    runs = load(FIXTURE).runs
+    assert len(runs) == 8
+    for run in runs.query("problem == 'sphere'").itertuples():
+        assert run.best_f == pytest.approx(run.best_x @ run.best_x)
+        assert (run.curve_evals[-1], run.curve_f[-1], run.error) == (150, run.best_f, run.best_f)
+    shutil.copytree(FIXTURE, tmp_path / "study")
+    extended = compare(**STUDY | {"runs": 3}, out=tmp_path / "study").runs
+    assert len(extended) == 12
+    assert_frame_equal(extended[extended["run"] < 3].reset_index(drop=True), runs)

@@ -1,0 +1,105 @@
+"""The figures marked Demšar are from "Statistical Comparisons of Classifiers over Multiple Data Sets",
+JMLR 7 (2006). The others are those of the worked examples that SciPy's reference quotes."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from pso_variants.study.statistics.rank_tests import (
+    critical_difference,
+    friedman,
+    holm,
+    inseparable_groups,
+    rank_sum,
+    signed_rank,
+)
+
+# Demšar, Table 6: the ranks of C4.5, C4.5+m, C4.5+cf and C4.5+m+cf on 14 data sets.
+TABLE_6 = np.transpose(
+    [
+        [4, 1, 4, 4, 4, 1, 3, 2.5, 4, 2.5, 4, 3, 4, 3],
+        [3, 2, 1, 1, 2, 2.5, 2, 2.5, 3, 2.5, 2.5, 2, 1, 1],
+        [2, 3, 2, 3, 3, 4, 4, 4, 2, 2.5, 1, 4, 2, 4],
+        [1, 4, 3, 2, 1, 2.5, 1, 1, 1, 2.5, 2.5, 1, 3, 2],
+    ]
+)
+
+
+def test_rank_sum_gives_shiers_example():
+    # Shier, "The Mann-Whitney U Test" (2004): U = 3 of 20 pairs, p = 0.11.
+    result = rank_sum([19, 22, 16, 29, 24], [20, 11, 17, 12])
+    assert result.superiority == pytest.approx(3 / 20)
+    assert result.p == pytest.approx(0.11, abs=0.005)
+
+
+def test_signed_rank_gives_demsars_table_2():
+    result = signed_rank(np.array([5, -8, 17, 33, 6, -5, 7, 0, 63, 0, 22, 47, 9, 21]) / 1000)
+    assert (result.r_plus, result.r_minus) == (93, 12)
+    assert result.p < 0.05
+
+
+def test_signed_rank_gives_wilcoxons_corn_example():
+    result = signed_rank([6, 8, 14, 16, 23, 24, 28, 29, 41, -48, 49, 56, 60, -67, 75])
+    assert result == (96, 24, pytest.approx(0.041259765625))
+
+
+def test_friedman_gives_demsars_table_6():
+    result = friedman(TABLE_6)
+    assert result.mean_ranks == pytest.approx([3.143, 2.000, 2.893, 1.964], abs=5e-4)
+    # His 9.28 has no correction for ties: three pairs (6 each) and one foursome (60) in 14 * 60.
+    assert result.statistic * (1 - 78 / 840) == pytest.approx(9.28, abs=0.005)
+    assert result.p < 0.05
+
+
+def test_critical_differences_and_groups_are_demsars():
+    assert critical_difference(4, 14, 0.05) == pytest.approx(1.25, abs=0.005)
+    assert critical_difference(4, 14, 0.10) == pytest.approx(1.12, abs=0.005)
+    assert inseparable_groups([1.964, 2.0, 2.893, 3.143], 1.25) == [(0, 3)]
+    assert inseparable_groups([1.964, 2.0, 2.893, 3.143], 1.12) == [(0, 2), (2, 3)]
+    assert inseparable_groups([1.0, 2.0, 3.0], 1.0) == []
+
+
+def test_holm_rejects_what_demsar_rejects():
+    assert holm([0.607, 0.016, 0.019]) == pytest.approx([0.607, 0.048, 0.048])
+
+
+def test_holm_stops_at_one_and_takes_an_empty_family():
+    assert list(holm([0.6, 0.7])) == [1, 1]
+    assert len(holm([])) == 0
+
+
+def test_samples_that_cannot_differ_give_p_one():
+    assert rank_sum([0] * 30, [0] * 30) == (0.5, 1)
+    assert rank_sum([1], [2]) == (1, 1)
+    assert signed_rank([0, 0, 0]) == (3, 3, 1)
+    assert friedman(np.zeros((5, 3)))[1:] == (0, 1)
+
+
+def test_ties_do_not_make_three_runs_significant():
+    assert rank_sum([0, 0, 0], [1, 1, 1]).p == pytest.approx(2 / 20)
+
+
+def test_friedman_of_two_algorithms_is_the_sign_test():
+    assert friedman([[1, 2]] * 6 + [[3, 3]])[1:] == (6, pytest.approx(2 / 64))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_signed_rank_with_ties_and_zeros_matches_every_sign_pattern(seed):
+    gains = np.random.default_rng(seed).integers(-2, 4, 9)
+    signed = np.sign(gains) * stats.rankdata(abs(gains))
+    sums = np.array(list(itertools.product([-1, 1], repeat=9))) @ signed
+    assert signed_rank(gains).p == pytest.approx(np.mean(abs(sums) >= abs(signed.sum())))
+
+
+@pytest.mark.parametrize("n", [30, 150])
+def test_signed_rank_agrees_with_scipy(n):
+    gains = np.random.default_rng(n).normal(0.3, 1, n)
+    assert signed_rank(gains).p == pytest.approx(stats.wilcoxon(gains).pvalue)
+
+
+@pytest.mark.parametrize("values", [[], [1, np.nan]])
+def test_missing_values_are_refused(values):
+    with pytest.raises(ValueError, match="no NaN"):
+        rank_sum(values, [1, 2])
