@@ -1,0 +1,42 @@
+"""The runs behind the docs' tables, and the tables' places in the docs."""
+
+import gzip
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+DOCS = Path(__file__).resolve().parents[2] / "docs"
+
+
+def load(name: str) -> pd.DataFrame:
+    """The rows of docs/runs/<name>.csv.gz."""
+    return pd.read_csv(DOCS / "runs" / f"{name}.csv.gz", float_precision="round_trip")
+
+
+def save(name: str, rows: pd.DataFrame) -> None:
+    """Equal rows give equal bytes, so git sees a change only where there is one."""
+    path = DOCS / "runs" / f"{name}.csv.gz"
+    path.parent.mkdir(exist_ok=True)
+    partial = path.with_suffix(".partial")
+    partial.write_bytes(gzip.compress(rows.to_csv(index=False, lineterminator="\n").encode(), mtime=0))
+    partial.replace(path)
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table whose first column is text and whose others are figures."""
+    lines = [header, [":--", *["--:"] * (len(header) - 1)], *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def filled(page: str, **tables: str) -> str:
+    """The text of docs/<page>, with each table between the marker comments of its name."""
+    text = (DOCS / page).read_text(encoding="utf-8")
+    for name, table in tables.items():
+        start, end = f"<!-- generated: {name} -->", f"<!-- end: {name} -->"
+        new = f"{start}\n{table}\n{end}".replace("\\", "\\\\")
+        text, found = re.subn(f"{re.escape(start)}.*?{re.escape(end)}", new, text, flags=re.DOTALL)
+        if found != 1:
+            raise SystemExit(f"docs/{page} needs one {start} followed by {end}.")
+    return text
