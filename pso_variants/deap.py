@@ -12,11 +12,12 @@ from pymoo.core.variable import Real, Variable
 
 from .core import ranking
 from .core.arrays import Array
+from .core.constraints import Constraints
 from .core.parameters import Number
 from .pymoo.algorithm import SwarmAlgorithm
 from .pymoo.limits import default_budget
 
-__all__ = ["Strategy", "register"]
+__all__ = ["Strategy", "register", "violation"]
 
 _horizon = Number(1, whole=True, optional=True)
 
@@ -42,7 +43,7 @@ def register(
         out. With neither, 10,000 evaluations a variable, at most 1,000,000.
     vtype: float, int or bool, for variables given as (low, high).
     constrained: the fitness is (violation, value), with a negative weight for the violation, and a violation
-        of 0 is feasible. DEAP then ranks individuals as the swarm does.
+        of 0 is feasible. DEAP then ranks individuals as the swarm does. Compute it with `violation`.
     """
     strategy = Strategy(algorithm, individual, _problem(bounds, vtype, constrained), ngen, max_evals, seed)
     toolbox.register("generate", strategy.generate)
@@ -50,8 +51,50 @@ def register(
     return strategy
 
 
+def violation(G: Any = (), H: Any = (), tolerance: float = 1e-4) -> float:
+    """How far one point is from G ≤ 0 and |H| ≤ `tolerance`, as the first number of a constrained fitness.
+
+    The number remembers each constraint's own value, which the swarm steers by.
+    """
+    G, H = (np.array(values, float).reshape(1, -1) for values in (G, H))
+    constraints = Constraints(G, H, Number(0)("tolerance", tolerance))
+    return _Violation(constraints.violation().item(), constraints)
+
+
+class _Violation(float):
+    """A fitness stores its values times their weights, so this survives multiplying and dividing."""
+
+    constraints: Constraints
+
+    def __new__(cls, total: float, constraints: Constraints) -> "_Violation":
+        number = super().__new__(cls, total)
+        number.constraints = constraints
+        return number
+
+    def __mul__(self, weight: float) -> "_Violation":
+        return _Violation(float(self) * weight, self.constraints)
+
+    def __truediv__(self, weight: float) -> "_Violation":
+        return _Violation(float(self) / weight, self.constraints)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Violation, (float(self), self.constraints)
+
+
+def _constraints(totals: Sequence[float], violations: Array) -> Constraints:
+    """What `violation` remembered. Plain numbers make one constraint; beside the others, they are unknown."""
+    parts = [total.constraints if isinstance(total, _Violation) else None for total in totals]
+    known = next((part for part in parts if part is not None), None)
+    if known is None:
+        return Constraints(violations[:, None], np.empty((len(totals), 0)))
+    unknown = Constraints(np.full_like(known.G, np.nan), np.full_like(known.H, np.nan), known.tolerance)
+    return Constraints.joined([part or unknown for part in parts])
+
+
 class Strategy:
     """A run under DEAP, made by `register`. Pickle it for a checkpoint."""
+
+    _paced = True
 
     def __init__(
         self,
@@ -66,7 +109,7 @@ class Strategy:
             raise TypeError(f"algorithm must be one of this package's, such as RDIMPSO(), not {algorithm!r}")
         self._ngen, self._max_evals = _horizon("ngen", ngen), _horizon("max_evals", max_evals)
         if ngen is None and max_evals is None:
-            self._max_evals = default_budget(problem.n_var)
+            self._max_evals, self._paced = default_budget(problem.n_var), False
         self._individual, self._constrained = individual, problem.has_constraints()
         self._sign = _sign(individual, self._constrained)
         self._rounds = 0
@@ -84,7 +127,7 @@ class Strategy:
     @property
     def done(self) -> bool:
         """Whether `ngen` or `max_evals` is reached. The run can go on, with its final coefficients."""
-        return self._progress() >= 1.0
+        return self._progress() >= 1.0 or bool(self._run.strategy.finished)
 
     @property
     def best(self) -> Any:
@@ -108,7 +151,8 @@ class Strategy:
     def generate(self) -> list[Any]:
         """The next individuals to evaluate: never none, and the same ones until `update` has them."""
         left = (self._max_evals or 0) - self.n_eval
-        population = self._individuals(self._run.ask(min(self._progress(), 1.0), left if left > 0 else None))
+        X = self._run.ask(min(self._progress(), 1.0), left if left > 0 else None, self._paced)
+        population = self._individuals(X)
         for serial, individual in enumerate(population, self.n_eval):
             individual.swarm_serial = serial  # lets `update` take them in any order, and spot stale ones
         return population
@@ -133,7 +177,11 @@ class Strategy:
                 f"every individual needs a fitness before update: expected a tuple of {width} number(s) each"
             ) from None
         fitness /= -np.abs(population[0].fitness.weights)  # DEAP maximises the weighted values
-        self._run.tell(fitness[:, -1], fitness[:, 0] if self._constrained else None)
+        if self._constrained:
+            totals = [population[i].fitness.wvalues[0] for i in np.argsort(rows)]
+            self._run.tell(fitness[:, 1], fitness[:, 0], _constraints(totals, fitness[:, 0]))
+        else:
+            self._run.tell(fitness[:, 0])
         self._rounds += 1
 
     def _progress(self) -> float:

@@ -60,6 +60,11 @@ class BFGS:
         return int(box.real.sum()) + len(LADDER)
 
     @property
+    def probing(self) -> bool:
+        """Whether the next batch measures the gradient."""
+        return self.direction is None
+
+    @property
     def done(self) -> bool:
         needed = len(LADDER) + (len(self.real) if self.direction is None else 0)
         return self.stuck or self.evals_left < needed

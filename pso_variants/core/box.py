@@ -31,6 +31,12 @@ class Box:
         """For each point, whether it lies in the box."""
         return np.logical_and.reduce((self.lo <= X) & (self.hi >= X), axis=1)
 
+    def rounded(self, X: Array) -> Array:
+        """The points as they are evaluated: whole-numbered variables at the middle of their cells."""
+        if self.real.all():
+            return X
+        return np.where(self.real, X, np.clip(np.rint(X), self.lo + 0.5, self.hi - 0.5))
+
     def relative(self, X: Array) -> Array:
         """Coordinates in which the box is [-1/2, 1/2] in every variable."""
         U = X - self.centre

@@ -1,5 +1,6 @@
 """One run of a strategy: what both adapters drive, and what a checkpoint stores."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from . import ranking
 from .arrays import Array, Points, Scores
+from .constraints import Constraints
 from .encoding import Encoding
 from .strategy import Strategy
 
@@ -21,6 +23,8 @@ class Run:
     A batch that a budget cuts short waits for the rest of its scores, in case the run is taken further.
     """
 
+    told_constraints: Constraints | None = None  # beside `told`
+
     def __init__(
         self,
         strategy: Strategy[Any],
@@ -28,6 +32,7 @@ class Run:
         first: Array,
         known: Scores | None = None,
         repair: Callable[[Array], Any] | None = None,
+        known_constraints: Constraints | None = None,
     ) -> None:
         self.strategy, self.encoding, self.repair = strategy, encoding, repair
         self.n_eval = 0
@@ -39,11 +44,12 @@ class Run:
         self.repaired = False
         self.n_asked = 0
         if known is not None:
-            self._take(first, known)
+            self._take(first[: len(known)], known, known_constraints)
 
-    def ask(self, progress: float, limit: int | None = None) -> Array:
+    def ask(self, progress: float, limit: int | None = None, paced: bool = True) -> Array:
         """Up to `limit` points to evaluate. Until they are told, asking again gives the same ones."""
         if self.batch is None:
+            self.strategy.left, self.strategy.paced = limit or math.inf, paced
             self.batch = self._next_batch(progress)
         waiting = self.batch if self.told is None else self.batch[len(self.told) :]
         if self.repair is not None and not self.repaired:
@@ -65,16 +71,23 @@ class Run:
         """Put the points that were really evaluated in place of those that were asked for."""
         self._overwrite(self.asked(), points, source)
 
-    def tell(self, values: Array, violations: Array | None = None) -> bool:
-        """Take the asked points' values. Returns whether this completes a generation."""
+    def tell(
+        self, values: Array, violations: Array | None = None, constraints: Constraints | None = None
+    ) -> bool:
+        """Take the asked points' values. Returns whether this completes a generation.
+
+        `violations` rank the points, and the `constraints` behind them steer later ones.
+        """
         Z = self.asked()
         if len(values) != len(Z):
             raise ValueError(f"expected values for the {len(Z)} points that were asked, got {len(values)}")
         self.n_eval += self.n_asked
         self.n_asked = 0
-        return self._take(Z, ranking.score(values, violations))
+        return self._take(Z, ranking.score(values, violations), constraints)
 
     def best(self) -> Points | None:
+        if self.started and (answer := self.strategy.answer()) is not None:
+            return answer
         return None if self.best_x is None else Points(self.best_x[None], np.array([self.best_score]))
 
     def members(self) -> Points | None:
@@ -105,15 +118,23 @@ class Run:
     # Strategies meet infinite scores and collapsed swarms, and handle what NumPy would warn of.
     @np.errstate(all="ignore")
     def _next_batch(self, progress: float) -> Array:
-        return self.strategy.ask(progress)
+        strategy = self.strategy
+        X = strategy.ask(progress)
+        return X if strategy.steering is None or not strategy.steerable else strategy.steer(X)
 
     @np.errstate(all="ignore")
-    def _take(self, Z: Array, scores: Scores) -> bool:
+    def _take(self, Z: Array, scores: Scores, constraints: Constraints | None = None) -> bool:
         i = scores.argmin()
         if self.best_x is None or scores[i] < self.best_score:
             self.best_x, self.best_score = Z[i].copy(), scores[i]
         batch = self.batch
         assert batch is not None
+        if constraints is not None and self.strategy.steering is not None:
+            self.strategy.steering.record(Z, constraints)
+            if self.told_constraints is not None:
+                constraints = Constraints.joined([self.told_constraints, constraints])
+            self.strategy.constraints = constraints
+            self.told_constraints = constraints if len(constraints.G) < len(batch) else None
         if self.told is not None:
             scores = np.concatenate([self.told, scores])
         if len(scores) < len(batch):
@@ -126,6 +147,8 @@ class Run:
         if len(batch) > size:
             kept = np.sort(scores.argsort(kind="stable")[:size])
             batch, scores = batch[kept], scores[kept]
+            if self.strategy.constraints is not None:
+                self.strategy.constraints = self.strategy.constraints.rows(kept)
         self.strategy.start(batch, scores)
         self.started = True
         return True

@@ -1,5 +1,6 @@
 """The protocol that an algorithm implements, and the part of it that most swarms share."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -9,8 +10,10 @@ import numpy as np
 from . import parameters, ranking
 from .arrays import Array, Points, Scores
 from .box import Box
+from .constraints import Constraints
 from .parameters import Boundary, Size, SpeedLimit
 from .particles import Particles
+from .steering import Steering
 
 P = TypeVar("P", bound=parameters.Parameters)
 
@@ -20,6 +23,17 @@ class Strategy(ABC, Generic[P]):
 
     It never calls the objective, and its state is plain data, so it can be pickled between any two calls.
     """
+
+    # The run keeps these up to date.
+    left: float = math.inf  # evaluations until the limit, where that is known
+    paced = True  # whether the run is expected to end when progress reaches 1, and not before
+    steering: Steering | None = None  # None without constraints, or where the user wants the bare rule
+    constraints: Constraints | None = None  # of the batch being told; None where `steering` is
+
+    # A strategy may set these.
+    steerable = True  # whether the run may steer the batch that was just asked. Gradient probes must stay.
+    settled: str | None = None  # why more search has stopped paying
+    finished: str | None = None  # why the run must end. If it is asked all the same, it still gives points.
 
     def __init__(self, p: P, box: Box, rng: np.random.Generator) -> None:
         self.p, self.box, self.rng = p, box, rng
@@ -32,7 +46,7 @@ class Strategy(ABC, Generic[P]):
     def ask(self, progress: float) -> Array:
         """The next points to evaluate: at least one, all in the box. `progress` runs from 0 to 1.
 
-        A repair edits the returned array in place, so it must be a whole array and not a view of one.
+        Steering and repairs edit the returned array, so it must be a whole array and not a view of one.
         """
 
     @abstractmethod
@@ -45,6 +59,16 @@ class Strategy(ABC, Generic[P]):
     @abstractmethod
     def members(self) -> Points:
         """The population that users see: the personal bests, where there are any."""
+
+    def answer(self) -> Points | None:
+        """The point to report, if that is not the best one evaluated."""
+        return None
+
+    def steer(self, X: Array) -> Array:
+        """Move proposals towards feasibility, in place. The run does so for every `steerable` batch."""
+        if self.steering is not None:
+            self.steering.steer(X)
+        return X
 
     def learned(self) -> dict[str, Array | Points]:
         """What a callback may read of the algorithm's own mechanism."""

@@ -23,7 +23,7 @@ from ..core.run import Run
 from ..core.strategy import Strategy
 from . import limits
 from .display import Output, without_bar
-from .evaluation import Outputs, evaluate, violation
+from .evaluation import Outputs, constraints_of, evaluate, violation
 from .populations import Ledger, is_evaluated, outputs_of
 from .start import start_run
 
@@ -42,6 +42,7 @@ class SwarmAlgorithm(_Declared):
 
     sampling: Any = None
     repair: Any = None
+    steering: bool = True
     termination: Any = None
     seed: Any = None
     callback: Any = None
@@ -118,13 +119,15 @@ class SwarmAlgorithm(_Declared):
         for name in ("repair", "callback"):
             if getattr(self, name) is not None and not callable(getattr(self, name)):
                 raise TypeError(f"{name} must be a pymoo {name.title()}, not {getattr(self, name)!r}")
+        if not isinstance(self.steering, bool | np.bool_):
+            raise TypeError(f"steering must be True or False, not {self.steering!r}")
         if not (self.sampling is None or callable(self.sampling) or _has_points(self.sampling)):
             raise TypeError(
                 f"sampling must be a pymoo Sampling, an array or a Population, not {self.sampling!r}"
             )
 
     def _start(self, problem: Problem, seed: Any, sampling: Any) -> tuple[Run, Ledger]:
-        return start_run(self._strategy, self.parameters, problem, seed, sampling, self.repair)
+        return start_run(self._strategy, self.parameters, problem, seed, sampling, self.repair, self.steering)
 
     # pymoo's protocol
 
@@ -244,9 +247,10 @@ class SwarmAlgorithm(_Declared):
             self.n_iter += 1
         self._last = None  # its points are about to move
         progress, left = limits.outlook(self.termination, self)
+        paced = progress is not None and limits.is_firm(self.termination)
         if progress is None:
             progress = self.evaluator.n_eval / limits.default_budget(self.problem.n_var)
-        return self._run.ask(min(progress, 1.0), math.ceil(left) if 0 < left < math.inf else None)
+        return self._run.ask(min(progress, 1.0), math.ceil(left) if 0 < left < math.inf else None, paced)
 
     def _tell(self, outputs: Outputs) -> bool:
         """Returns whether pymoo should count a generation and look at the termination."""
@@ -260,7 +264,10 @@ class SwarmAlgorithm(_Declared):
             violations = violation(outputs)
             self._ledger.prune(run)
             self._ledger.record(Z, ranking.score(values, violations), outputs)
-            complete = run.tell(values, violations)
+            complete = run.tell(values, violations, constraints_of(outputs))
+        if run.strategy.finished:
+            self.termination.terminate()
+            return True
         # A limit that is reached in the middle of a generation ends it.
         return complete or (limits.outlook(self.termination, self)[0] or 0.0) >= 1.0
 
@@ -301,7 +308,10 @@ _PYMOO_KEYWORDS = {
 }
 _PYMOO_KEYWORDS_DOC = """\
 `sampling` is a pymoo sampler, an array of points or a Population, evaluated or not. `repair` and the other
-keywords are pymoo's. With no termination, the budget is 10,000 × n_var evaluations, at most 1,000,000."""
+keywords are pymoo's. With no termination, the budget is 10,000 × n_var evaluations, at most 1,000,000.
+
+`steering` is this library's addition. Under constraints it moves each proposal to where a model of them
+predicts it to be feasible. False leaves the bare rule: feasible first, then less violation."""
 _NEVER_NONE = ("callback", "output", "evaluator")
 _FGH = ["F", "G", "H"]
 _STEPS = ("infill", "advance", "_infill", "_advance", "_initialize_infill", "_initialize_advance")

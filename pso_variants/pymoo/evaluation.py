@@ -8,6 +8,7 @@ from pymoo.core.individual import Individual, calc_cv
 from pymoo.core.problem import Problem
 
 from ..core.arrays import Array
+from ..core.constraints import Constraints
 
 Outputs = dict[str, Array]
 
@@ -58,6 +59,15 @@ def violation(outputs: Outputs) -> Array | None:
         else:
             cv = np.array([calc_cv(g, h, config) for g, h in zip(G, H)])
     return np.where(cv <= config.get("cv_eps", 0.0), 0.0, cv)
+
+
+def constraints_of(outputs: Outputs) -> Constraints | None:
+    """G and H with pymoo's tolerances. None without constraints."""
+    if "G" not in outputs and "H" not in outputs:
+        return None
+    none, config = np.empty((len(outputs["F"]), 0)), Individual.default_config()
+    G = outputs.get("G", none) - config["cv_ieq"]["eps"]
+    return Constraints(G, outputs.get("H", none), config["cv_eq"]["eps"])
 
 
 def _is_plain(problem: Problem) -> bool:

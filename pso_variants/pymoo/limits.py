@@ -109,6 +109,14 @@ def outlook(termination: Termination, algorithm: Algorithm) -> tuple[float | Non
     return max(shares, default=None), min(left, default=math.inf)
 
 
+def is_firm(termination: Termination) -> bool:
+    """Whether the user has set a limit that no tolerance is likely to cut short."""
+    if type(termination) in _LIMITS:
+        return True
+    parts = _all_within(termination)
+    return not any(isinstance(part, DefaultBudget | DeltaToleranceTermination) for part in parts)
+
+
 def _parts(termination: Termination) -> Sequence[Termination]:
     return next((getattr(termination, name) for name in _PARTS if hasattr(termination, name)), ())
 

@@ -15,14 +15,21 @@ from ..core.encoding import Encoding
 from ..core.memory import refuse_too_large
 from ..core.parameters import Parameters
 from ..core.run import Run
+from ..core.steering import Steering
 from ..core.strategy import Strategy
-from .evaluation import violation
+from .evaluation import constraints_of, violation
 from .populations import Ledger, is_evaluated, outputs_of
 from .variables import encoding_of
 
 
 def start_run(
-    kind: type[Strategy[Any]], parameters: Parameters, problem: Problem, seed: Any, sampling: Any, repair: Any
+    kind: type[Strategy[Any]],
+    parameters: Parameters,
+    problem: Problem,
+    seed: Any,
+    sampling: Any,
+    repair: Any,
+    steering: bool,
 ) -> tuple[Run, Ledger]:
     if not isinstance(problem, Problem):
         raise TypeError(f"expected a pymoo Problem, not {problem!r}; wrap a function in FunctionalProblem")
@@ -31,19 +38,22 @@ def start_run(
     encoding = encoding_of(problem)
     box, rng = encoding.box, _generator(seed)
     strategy = kind(parameters, box, rng)
+    if steering and problem.has_constraints():
+        strategy.steering = Steering(box)
     size = parameters._swarm_size(box.n_var)
     refuse_too_large(size, len(encoding.lo), strategy.extra_floats())
 
     first, evaluated = _given_points(problem, encoding, sampling, size, rng)
     if len(first) < size:
         first = np.concatenate([first, box.sample(rng, size - len(first))])
-    ledger, known = Ledger(), None
+    ledger, known, constraints = Ledger(), None, None
     if evaluated:
         outputs = outputs_of(evaluated, problem)
         known = ranking.score(outputs["F"][:, 0], violation(outputs))
+        constraints = constraints_of(outputs)
         ledger.record(first[: len(known)], known, outputs)
     repairer = None if repair is None or type(repair) is NoRepair else Repairer(problem, repair, rng)
-    return Run(strategy, encoding, first, known, repairer), ledger
+    return Run(strategy, encoding, first, known, repairer, constraints), ledger
 
 
 class Repairer:

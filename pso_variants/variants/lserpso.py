@@ -113,6 +113,7 @@ class LSERPSO(Swarm[Parameters]):
         self.progress = progress
         if self.search is None and self.p.local_search and progress > self.p.search_start:
             self._start_search(progress)
+        self.steerable = self.search is None or not self.search.probing
         return super().ask(progress) if self.search is None else self.search.ask()
 
     def _start_search(self, progress: float) -> None:

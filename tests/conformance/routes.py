@@ -8,9 +8,7 @@ from deap import base
 from pymoo.core.evaluator import Evaluator
 from pymoo.optimize import minimize
 
-from pso_variants.deap import register
-
-from .problems import violation_of
+from pso_variants.deap import register, violation
 
 SIZE = 10
 BUDGET = 403  # long enough for every algorithm's local search, and ends in the middle of a batch
@@ -83,9 +81,10 @@ def deap_strategy(algorithm, problem, budget=BUDGET, seed=1):
 def with_fitness(population, problem):
     outputs = {}
     problem._evaluate(_as_pymoo(population, problem), outputs)
-    columns = [violation_of(outputs)] * problem.has_constraints() + [outputs["F"]]
-    for individual, values in zip(population, np.column_stack(columns).tolist()):
-        individual.fitness.values = values
+    for i, individual in enumerate(population):
+        constraints = {key: outputs[key][i] for key in "GH" if outputs.get(key) is not None}
+        value = np.ravel(outputs["F"])[i].item()
+        individual.fitness.values = (violation(**constraints), value) if constraints else (value,)
     return population
 
 

@@ -60,6 +60,7 @@ class AutoPSO(Strategy[Parameters]):
         self.merit = [1.0, 1.0]
 
     def ask(self, progress: float) -> Array:
+        self.steerable = True
         if self.spent or (not self.size and progress > 0):
             self.batch, self.born = "recruits", progress
             self.size = self._size_for(progress)
@@ -69,6 +70,7 @@ class AutoPSO(Strategy[Parameters]):
         best = self.scores.argmin()
         if self.box.n_var <= self.descends_up_to and self.scout.wants(self.n_eval, progress):
             self.batch = "descent"
+            self.steerable = False
             return self.scout.ask(self.P[best], self.scores[best])
         self.batch = "moves"
         self._shrink(progress)

@@ -77,6 +77,7 @@ class DMSLPSO(Swarm[Parameters]):
             self.last_phase = True
             self._search_from([self.swarm.leader], int((1 - LAST_PHASE) * self.n_eval / progress))
         self.searches = [(i, search) for i, search in self.searches if not search.done]
+        self.steerable = not self.searches
         if not self.searches:
             return super().ask(progress)
         batches = [search.ask() for _, search in self.searches]  # independent, so evaluated together

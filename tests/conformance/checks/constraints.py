@@ -9,7 +9,7 @@ from ..routes import ADAPTERS, SIZE, fast, small
 def check_feasible_comes_first(kind):
     for route in ADAPTERS:
         problem = Recorded(bowl, g=wall)
-        result = route(small(kind), problem)
+        result = route(small(kind, steering=False), problem)  # steered, no point may be tempting
         assert problem.F.min() < result.F[0], "no infeasible point was tempting"
         assert result.CV[0] == 0
         assert_reports_the_best(result, problem)
@@ -36,11 +36,12 @@ def check_slack_constraints_change_nothing(kind):
 
 def check_infeasible_swarm_finds_its_way_in(kind):
     # The ball is 3e-5 of the box, and the objective pulls the other way.
-    problem = Recorded(lambda X: X.sum(axis=1), g=lambda X: ((X - 2) ** 2).sum(axis=1) - 0.2**2)
-    result = fast(small(kind, pop_size=2 * SIZE), problem, 3000)
-    assert (problem.CV[: 2 * SIZE] > 0).all()
-    assert result.X is not None
-    assert result.G[0] <= 0
+    for steering in (False, True):
+        problem = Recorded(lambda X: X.sum(axis=1), g=lambda X: ((X - 2) ** 2).sum(axis=1) - 0.2**2)
+        result = fast(small(kind, pop_size=2 * SIZE, steering=steering), problem, 3000)
+        assert (problem.CV[: 2 * SIZE] > 0).all()
+        assert result.X is not None
+        assert result.G[0] <= 0
 
 
 def check_equalities(kind):

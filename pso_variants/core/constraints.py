@@ -1,0 +1,32 @@
+"""Each constraint's own value, which says more than the violation that they add up to."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array
+
+
+class Constraints(NamedTuple):
+    """The constraints at some points, one a row. A point is feasible if G ≤ 0 and |H| ≤ `tolerance`.
+
+    Either may have no columns, and NaN stands for a value that is unknown.
+    """
+
+    G: Array
+    H: Array
+    tolerance: float = 0.0
+
+    def violation(self) -> Array:
+        with np.errstate(all="ignore"):
+            beyond = np.abs(self.H) - self.tolerance
+            return np.maximum(self.G, 0.0).sum(axis=1) + np.maximum(beyond, 0.0).sum(axis=1)
+
+    def rows(self, chosen: Array | slice) -> "Constraints":
+        return Constraints(self.G[chosen], self.H[chosen], self.tolerance)
+
+    @staticmethod
+    def joined(parts: Sequence["Constraints"]) -> "Constraints":
+        G, H, tolerances = zip(*parts)
+        return Constraints(np.concatenate(G), np.concatenate(H), tolerances[-1])
