@@ -6,14 +6,16 @@ JMLR 7 (2006), sections 3.1.3 and 3.2.2. Samples that cannot differ give p = 1, 
 
 import math
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-# Exact null distributions get slow above this many observations, where the normal one is as good.
-EXACT_UP_TO = 100
+from pso_variants.study.statistics import chances
+
+MOST_SHUFFLED = 3000  # ranks; with more, Friedman's statistic follows its chi-squared curve
 
 
 class RankSum(NamedTuple):
@@ -44,47 +46,56 @@ def holm(p_values: ArrayLike) -> np.ndarray:
 
 def smallest_rank_sum_p(n: int, m: int) -> float:
     """The p-value of two samples of these sizes that do not overlap at all."""
-    return 2 / math.comb(n + m, min(n, m, EXACT_UP_TO))
+    return 2 / math.comb(n + m, min(n, m, 1000))  # more would only underflow
+
+
+def runs_needed(n_algorithms: int, alpha: float) -> int:
+    """The fewest runs with which a rank-sum test can be significant, after Holm's correction."""
+    return next(n for n in count(1) if smallest_rank_sum_p(n, n) * (n_algorithms - 1) < alpha)
 
 
 def rank_sum(first: ArrayLike, second: ArrayLike) -> RankSum:
-    """The Wilcoxon rank-sum (Mann-Whitney) test of two independent samples."""
+    """The Wilcoxon rank-sum (Mann-Whitney) test of two independent samples; p is twice the nearer tail."""
     a, b = _numbers(first), _numbers(second)
-    if min(a.min(), b.min()) == max(a.max(), b.max()):
+    n, m = len(a), len(b)
+    ranks = _doubled_ranks(np.concatenate([a, b]))
+    superiority = 1 - float(ranks[:n].sum() - n * (n + 1)) / (2 * n * m)
+    if superiority == 0.5:
         return RankSum(0.5, 1.0)
-    test = stats.mannwhitneyu(a, b, method="auto" if max(len(a), len(b)) <= EXACT_UP_TO else "asymptotic")
-    # With ties SciPy approximates, which for a handful of runs claims more than they can show.
-    p = max(float(test.pvalue), smallest_rank_sum_p(len(a), len(b)))
-    return RankSum(1 - float(test.statistic) / (len(a) * len(b)), p)
+    if (superiority > 0.5) != (n <= m):  # turned round, so that the smaller sample has the low ranks
+        ranks = 2 * (n + m + 1) - ranks
+    smaller = ranks[:n] if n <= m else ranks[n:]
+    return RankSum(superiority, min(1.0, 2 * chances.of_rank_sum(ranks, len(smaller), int(smaller.sum()))))
 
 
 def signed_rank(gains: ArrayLike) -> SignedRank:
     """The Wilcoxon signed-rank test of paired differences, one for each problem.
 
-    R+ sums the ranks of the positive differences and R- those of the negative ones. The ranks of zeros are
-    split evenly between the two.
+    R+ sums the ranks of the positive differences and R- those of the negative ones. As papers print them,
+    the ranks of zeros are split evenly between the two. A zero is no evidence, so p leaves them out.
     """
     d = _numbers(gains)
     ranks = stats.rankdata(np.abs(d))
-    plus, minus, shared = ranks[d > 0].sum(), ranks[d < 0].sum(), ranks[d == 0].sum() / 2
-    if plus == minus:
-        p = 1.0
-    elif len(d) > EXACT_UP_TO:
-        p = stats.wilcoxon(np.sign(d) * ranks, zero_method="pratt").pvalue
-    else:
-        p = min(1.0, 2 * _chance_of_at_most(min(plus, minus), ranks[d != 0]))
-    return SignedRank(float(plus + shared), float(minus + shared), float(p))
+    shared = ranks[d == 0].sum() / 2
+    signed = _signed_ranks(d)
+    lesser = int(np.abs(signed).sum() - abs(signed.sum())) // 2
+    p = min(1.0, 2 * chances.of_signed_ranks(np.abs(signed), lesser)) if signed.sum() else 1.0
+    return SignedRank(float(ranks[d > 0].sum() + shared), float(ranks[d < 0].sum() + shared), p)
 
 
-def _chance_of_at_most(total: float, ranks: np.ndarray) -> float:
-    """The chance that ranks picked by coin tosses sum to `total` or less.
+def signed_lead(gains: ArrayLike) -> int:
+    """1 if the signed-rank test speaks for the gains, -1 if against them, 0 if for neither."""
+    return int(np.sign(_signed_ranks(_numbers(gains)).sum()))
 
-    SciPy's exact distribution assumes no ties and no zeros, and solved problems bring many of both.
-    """
-    chances = np.ones(1)  # indexed by twice the sum, because tied ranks end in .5
-    for step in np.rint(2 * ranks).astype(int):
-        chances = (np.pad(chances, (0, step)) + np.pad(chances, (step, 0))) / 2
-    return float(chances[: round(2 * total) + 1].sum())
+
+def _signed_ranks(gains: np.ndarray) -> np.ndarray:
+    gains = gains[gains != 0]
+    return np.where(gains > 0, 1, -1) * _doubled_ranks(np.abs(gains))
+
+
+def _doubled_ranks(values: np.ndarray) -> np.ndarray:
+    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (2 * counts.cumsum() - counts + 1)[places]
 
 
 def friedman(results: ArrayLike) -> Friedman:
@@ -98,6 +109,9 @@ def friedman(results: ArrayLike) -> Friedman:
         p = stats.binomtest(wins, wins + losses).pvalue
         return Friedman(mean_ranks, (wins - losses) ** 2 / (wins + losses), float(p))
     statistic, p = stats.friedmanchisquare(*ranks.T)
+    telling = ranks[np.ptp(ranks, axis=1) > 0]
+    if telling.size <= MOST_SHUFFLED:
+        p = chances.of_uneven_ranks(np.rint(2 * telling).astype(int))
     return Friedman(mean_ranks, float(statistic), float(p))
 
 

@@ -7,12 +7,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from pso_variants.study.statistics import chances
 from pso_variants.study.statistics.rank_tests import (
     critical_difference,
     friedman,
     holm,
     inseparable_groups,
     rank_sum,
+    runs_needed,
+    signed_lead,
     signed_rank,
 )
 
@@ -88,18 +91,76 @@ def test_friedman_of_two_algorithms_is_the_sign_test():
 @pytest.mark.parametrize("seed", range(5))
 def test_signed_rank_with_ties_and_zeros_matches_every_sign_pattern(seed):
     gains = np.random.default_rng(seed).integers(-2, 4, 9)
-    signed = np.sign(gains) * stats.rankdata(abs(gains))
-    sums = np.array(list(itertools.product([-1, 1], repeat=9))) @ signed
+    signed = np.sign(gains[gains != 0]) * stats.rankdata(abs(gains[gains != 0]))
+    sums = np.array(list(itertools.product([-1, 1], repeat=len(signed)))) @ signed
     assert signed_rank(gains).p == pytest.approx(np.mean(abs(sums) >= abs(signed.sum())))
 
 
-@pytest.mark.parametrize("n", [30, 150])
+@pytest.mark.parametrize("n", [30, 50])
 def test_signed_rank_agrees_with_scipy(n):
     gains = np.random.default_rng(n).normal(0.3, 1, n)
-    assert signed_rank(gains).p == pytest.approx(stats.wilcoxon(gains).pvalue)
+    assert signed_rank(gains).p == pytest.approx(stats.wilcoxon(gains, method="exact").pvalue)
 
 
 @pytest.mark.parametrize("values", [[], [1, np.nan]])
 def test_missing_values_are_refused(values):
     with pytest.raises(ValueError, match="no NaN"):
         rank_sum(values, [1, 2])
+
+
+@pytest.mark.parametrize(
+    ("n", "m", "missed"), [(30, 30, 4), (51, 51, 4), (30, 3, 1), (3, 30, 29), (900, 700, 5)]
+)
+def test_with_two_values_the_rank_sum_test_is_fishers(n, m, missed):
+    tail = stats.fisher_exact([[n, 0], [m - missed, missed]], alternative="greater").pvalue
+    assert rank_sum([0] * n, [0] * (m - missed) + [1] * missed).p == pytest.approx(2 * tail)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_rank_sum_with_ties_matches_every_way_to_deal_the_runs(seed):
+    rng = np.random.default_rng(seed)
+    n, pooled = rng.integers(1, 12), rng.integers(0, rng.integers(2, 15), 12)
+    ranks = stats.rankdata(pooled)
+    sums = np.array([sum(dealt) for dealt in itertools.combinations(ranks, n)])
+    tail = min(np.mean(sums <= ranks[:n].sum()), np.mean(sums >= ranks[:n].sum()))
+    even = ranks[:n].mean() == 6.5
+    found = rank_sum(pooled[:n], pooled[n:]).p
+    assert found == pytest.approx(1 if even else min(1, 2 * tail))
+    assert rank_sum(pooled[n:], pooled[:n]).p == pytest.approx(found)
+
+
+@pytest.mark.parametrize(("n", "m", "error"), [(30, 30, 1e-9), (20, 51, 1e-9), (70, 70, 0.05)])
+def test_rank_sum_without_ties_is_scipys_exact_test(n, m, error):
+    rng = np.random.default_rng(n)
+    a, b = rng.normal(0.3, 1, n), rng.normal(0, 1, m)
+    assert rank_sum(a, b).p == pytest.approx(stats.mannwhitneyu(a, b, method="exact").pvalue, rel=error)
+
+
+def test_past_the_limit_of_work_the_p_values_stay_close(monkeypatch):
+    a, b, gains = [0] * 20 + [1, 2, 3], [0] * 9 + [2, 4, 5, 6, 7], np.arange(-70, 100) // 3
+    exact = rank_sum(a, b).p, signed_rank(gains).p
+    monkeypatch.setattr(chances, "MOST_WORK", 0)
+    monkeypatch.setattr(chances, "_rank_sums", chances._rank_sums.__wrapped__)
+    rough = rank_sum(a, b).p, signed_rank(gains).p
+    assert rough != exact and rough == pytest.approx(exact, rel=0.15)
+
+
+def test_tied_problems_change_neither_the_signed_rank_test_nor_friedmans():
+    gains = [*range(-1, -12, -1), *range(12, 21)]
+    assert signed_rank(gains + [0] * 200).p == signed_rank(gains).p
+    assert signed_lead(gains + [0] * 200) == 1 == -signed_lead(np.negative(gains))
+    assert friedman(np.vstack([np.zeros((9, 4)), TABLE_6])).p == friedman(TABLE_6).p
+
+
+def test_friedman_with_ties_by_hand():
+    # One algorithm of three is alone in solving three problems. Chi-squared would give 0.0498.
+    assert friedman([[0, 1, 1]] * 3).p == pytest.approx(3 / 27, abs=0.01)
+
+
+@pytest.mark.parametrize(("algorithms", "runs"), [(2, 4), (3, 5), (7, 5), (8, 6), (10, 6), (25, 7)])
+def test_the_runs_needed_are_the_fewest_that_can_be_significant(algorithms, runs):
+    def best(n):
+        return holm([rank_sum(range(n), range(n, 2 * n)).p] * (algorithms - 1))[0]
+
+    assert runs_needed(algorithms, 0.05) == runs
+    assert best(runs) < 0.05 <= best(runs - 1)

@@ -1,0 +1,84 @@
+"""How ranks fall when nothing but chance is at work, with the ties that the data have.
+
+SciPy's exact distributions assume no ties, and solved problems bring many. Its permutation tests allow for
+them, but take a second where a large study needs a millisecond. Ranks are doubled here, so that tied ones
+are whole numbers.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy import special, stats
+
+MOST_WORK = 3e8  # additions for one exact distribution
+SHUFFLES = 19_999
+
+
+def of_rank_sum(ranks: np.ndarray, size: int, total: int) -> float:
+    """The chance that `size` of the ranks, drawn at random, sum to `total` or less."""
+    n = len(ranks)
+    levels, counts = np.unique(ranks, return_counts=True)
+    second, largest = np.sort(counts)[-2:]
+    if size * (1 - largest / n) > 60 and second <= n / 20:  # so many distinct ranks follow the normal curve
+        deviation = ranks.std(ddof=1) * math.sqrt(size * (n - size) / n)
+        return float(stats.norm.cdf(total + np.median(np.diff(levels)) / 2, size * (n + 1), deviation))
+    sums, chances = _rank_sums(tuple(levels), tuple(counts), size)
+    return float(chances[np.searchsorted(sums, total, side="right") - 1])
+
+
+@lru_cache(maxsize=256)
+def _rank_sums(levels: tuple[int, ...], counts: tuple[int, ...], size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Possible sums in order, and the chance of each or less."""
+    ranks = np.repeat(levels, counts)
+    # The largest tie has a formula. The other ranks become small steps above the lowest of them.
+    commonest, tied = levels[int(np.argmax(counts))], max(counts)
+    others = ranks[ranks != commonest]
+    unit = max(1, int(np.gcd.reduce(others - others[0])))
+    steps, most = (others - others[0]) // unit, min(size, len(others))
+    width = int(steps[-most:].sum()) + 1
+    taken = np.arange(most + 1)
+    ways = special.comb(len(others), taken)
+    if len(others) * most * width > MOST_WORK or not np.isfinite(ways).all():
+        rng = np.random.default_rng(0)
+        drawn = [rng.choice(ranks, size, replace=False, shuffle=False).sum() for _ in range(SHUFFLES)]
+        # The observed sum counts as one of the draws, which keeps the test at its level.
+        return np.sort([0, *drawn]), np.arange(1, SHUFFLES + 2) / (SHUFFLES + 1)
+    table = np.zeros((most + 1, width))  # the ways in which so many of the steps give a sum
+    table[0, 0] = 1
+    for i, step in enumerate(steps):
+        low, high = max(0, size - tied - len(steps) + i), min(i + 1, most)
+        reach = int(steps[i + 1 - high : i].sum()) + 1
+        table[low + 1 : high + 1, step : step + reach] += table[low:high, :reach]
+    table *= (stats.hypergeom.pmf(taken, len(ranks), len(others), size) / ways)[:, None]
+    rows, columns = np.nonzero(table)
+    sums, places = np.unique(
+        rows * others[0] + columns * unit + (size - rows) * commonest, return_inverse=True
+    )
+    return sums, np.bincount(places, table[rows, columns]).cumsum()
+
+
+def of_signed_ranks(ranks: np.ndarray, total: int) -> float:
+    """The chance that ranks picked by coin tosses sum to `total` or less."""
+    unit = int(np.gcd.reduce(ranks))
+    if len(ranks) * total / unit > MOST_WORK:
+        return float(stats.norm.cdf(total + unit / 2, ranks.sum() / 2, np.linalg.norm(ranks) / 2))
+    chances = np.zeros(total // unit + 1)
+    chances[0] = 1
+    for step in ranks // unit:
+        chances[step:] += chances[:-step]
+        chances /= 2
+    return float(chances.sum())
+
+
+def of_uneven_ranks(ranks: np.ndarray) -> float:
+    """The chance of column sums at least as uneven as these, if each row is shuffled."""
+    rows = tuple(sorted(map(tuple, np.sort(ranks))))
+    return float((1 + (_unevenness(rows) >= (ranks.sum(axis=0) ** 2).sum()).sum()) / (SHUFFLES + 1))
+
+
+@lru_cache(maxsize=16)
+def _unevenness(rows: tuple[tuple[int, ...], ...]) -> np.ndarray:
+    rng = np.random.default_rng(0)
+    sums = sum(rng.permuted(np.tile(row, (SHUFFLES, 1)), axis=1) for row in rows)
+    return np.square(sums).sum(axis=1)
