@@ -17,6 +17,8 @@ def encoding_of(problem: Problem) -> Encoding:
     n_var = problem.n_var
     if n_var < 1:
         raise ValueError(f"the problem needs n_var of at least 1, not {n_var}")
+    if isinstance(problem.vtype, np.ndarray):  # from `solve`: which variables are whole, in points of floats
+        return Encoding(problem.xl, problem.xu, problem.vtype, float, range(n_var))
     dtype = _dtype(problem.vtype)
     if dtype is bool:
         lo = _bound(0 if problem.xl is None else problem.xl, "xl", n_var).clip(0, 1)

@@ -1,0 +1,93 @@
+"""All that `solve` asks of an algorithm and its run."""
+
+import reprlib
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from ..algorithms import ALGORITHMS
+from ..core import ranking
+from ..core.arrays import Array, Points
+from ..core.constraints import Constraints
+from ..core.run import Run
+from ..pymoo.algorithm import SwarmAlgorithm
+from .constraints import TOLERANCE, Limits
+from .space import Space
+
+# Settings of pymoo's loop, which `solve` does not use, and what takes their place.
+_LOOP = {
+    "termination": "max_evals",
+    "callback": "callback",
+    "verbose": "progress",
+    "save_history": "callback",
+    "archive": "callback",
+}
+
+
+def read_algorithm(given: Any, space: Space) -> SwarmAlgorithm:
+    if isinstance(given, str):
+        names = {name.lower(): name for name in ALGORITHMS}
+        key = given.lower().replace("-", "").replace("_", "")
+        if key in names:
+            return ALGORITHMS[names[key]]()
+        nearest = get_close_matches(key, names, n=1)
+        hint = f"did you mean {names[nearest[0]]!r}?" if nearest else f"choose from {', '.join(ALGORITHMS)}"
+        raise ValueError(f"there is no algorithm {given!r}; {hint}")
+    if isinstance(given, type) and issubclass(given, SwarmAlgorithm):
+        raise TypeError(f"algorithm must be a name or an object, not a class: write {given.__name__}()")
+    if not isinstance(given, SwarmAlgorithm):
+        raise TypeError(
+            f'algorithm must be one of this package\'s, such as "RPSO" or RPSO(), not {reprlib.repr(given)}'
+        )
+    for name, keyword in _LOOP.items():
+        setting = getattr(given, name)
+        unset = setting is None or setting is False or type(setting).__name__ in ("Callback", "DefaultBudget")
+        if not unset:
+            raise ValueError(f"solve does not use the algorithm's {name}: pass {keyword} to solve itself")
+    if space.named and not (given.repair is None and (given.sampling is None or callable(given.sampling))):
+        raise ValueError(
+            "the algorithm's repair, or points as its sampling, need bounds as pairs, not a dict"
+        )
+    return given
+
+
+def start(algorithm: SwarmAlgorithm, space: Space, n_obj: int, limits: Limits, seed: Any, first: Any) -> Run:
+    """The problem is only a description, for samplers and repairs. It is never evaluated."""
+    problem = Problem(
+        n_var=space.n_var,
+        n_obj=n_obj,
+        n_ieq_constr=len(limits.sided),
+        n_eq_constr=len(limits.equal),
+        xl=space.lo,
+        xu=space.hi,
+        vtype=space.whole,
+    )
+    return algorithm._start(problem, seed, first)[0]
+
+
+def tell(run: Run, F: Array, C: Array, limits: Limits) -> tuple[bool, Array | None]:
+    """Returns whether this completes a generation, and the points' violations."""
+    if not (len(limits.sided) or len(limits.equal)):
+        return run.tell(F[:, 0]), None
+    constraints = Constraints(*limits.split(C), TOLERANCE)
+    violations = constraints.violation()
+    return run.tell(F[:, 0], violations, constraints), violations
+
+
+def answer(run: Run) -> tuple[Array, Array]:
+    """The best point, or the front, as rows of variables and rows of values."""
+    return _rows(run, run.best())[:2]
+
+
+def members(run: Run) -> tuple[Array, Array]:
+    """The population. As in SciPy, an infeasible member's value is infinite."""
+    X, F, violations = _rows(run, run.members())
+    return X, np.where(violations[:, None] > 0, np.inf, F)
+
+
+def _rows(run: Run, points: Points | None) -> tuple[Array, Array, Array]:
+    assert points is not None
+    scores = points.scores
+    return run.encoding.decode(points.X), ranking.value(scores)[:, None], ranking.violation(scores)

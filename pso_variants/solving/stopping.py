@@ -1,0 +1,68 @@
+"""When a run ends, and whether that counts as success."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Array
+from . import runs
+from .search import Search
+
+RELATIVE, ABSOLUTE = 1e-8, 1e-12  # the gains and differences that are too small to matter
+PATIENCE = 100  # evaluations without a gain, for each variable; or a quarter of the run, if that is more
+
+
+class Ending(NamedTuple):
+    success: bool
+    message: str
+
+
+def ending(search: Search) -> Ending | None:
+    """Why the run should not take another batch."""
+    strategy, nfev = search.run.strategy, search.nfev
+    if strategy.finished:
+        return Ending(True, f"Finished: {strategy.finished}.")
+    if search.task.max_evals is not None:
+        return Ending(True, f"Spent the budget of {nfev:,} evaluations.") if nfev >= search.budget else None
+    if search.found and (reason := strategy.settled or search.settled):
+        return Ending(True, f"More search has stopped paying: {reason}.")
+    if nfev < search.budget:
+        return None
+    spent = f"Spent the default budget of {nfev:,} evaluations"
+    if _gained(search, nfev // 10):
+        return Ending(False, f"{spent}, and was still improving: give max_evals for a longer run.")
+    return Ending(True, f"{spent}, with no gain in its last tenth.")
+
+
+def review(search: Search) -> None:
+    """After a generation, the rule for algorithms that cannot tell by themselves when they have settled.
+
+    A stalled best value is not enough, since a swarm with a schedule stalls early and contracts late.
+    """
+    if search.task.max_evals is not None or search.nit % 10 or not search.found:
+        return
+    window = max(search.nfev // 4, PATIENCE * search.task.space.n_var)
+    if _gained(search, window):
+        return
+    values = np.sort(runs.members(search.run)[1][:, 0])
+    if values[len(values) // 2] <= values[0] + _negligible(search)[0]:
+        search.settled = (
+            f"half the swarm agrees on the best value, which has stood for {window:,} evaluations"
+        )
+
+
+def _gained(search: Search, window: int) -> bool:
+    rows = search.history.rows()
+    if window >= len(rows):
+        return True
+    then, now = rows[-1 - window], rows[-1]
+    with np.errstate(invalid="ignore"):
+        return not ((now == then) | (abs(now - then) <= _negligible(search))).all()
+
+
+def _negligible(search: Search) -> Array:
+    """The absolute part shrinks for a function whose values have all been small."""
+    rows = search.history.rows()
+    first = rows[np.isfinite(rows[:, 0]).argmax()]
+    size = np.nan_to_num(abs(rows[-1]), posinf=0.0)
+    return RELATIVE * size + ABSOLUTE * np.fmin(abs(first), 1.0)

@@ -1,0 +1,176 @@
+"""Nothing that was paid for is lost: not to an exception, to Ctrl-C, or to a killed process."""
+
+import json
+import shutil
+import signal
+import zipfile
+
+import numpy as np
+import pytest
+from scipy.optimize import NonlinearConstraint
+
+from pso_variants import RPSO, solve
+from pso_variants.core.run import Run
+from pso_variants.solving import checkpoint
+
+from .samples import BOX, Logged, assert_same, bowl
+
+OPTIONS = {"max_evals": 150, "seed": 1}
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "runs" / "fit.checkpoint"
+
+
+@pytest.mark.parametrize("error", [ZeroDivisionError, KeyboardInterrupt, StopIteration, SystemExit])
+@pytest.mark.parametrize("fails_at", [2, 77])
+def test_the_exception_carries_the_result_so_far(error, fails_at):
+    func = Logged(fails_at=fails_at, error=error)
+    with pytest.raises(error) as raised:
+        solve(func, BOX, **OPTIONS)
+    result = raised.value.result
+    assert (result.nfev, result.success) == (fails_at - 1, False)
+    assert result.fun == min(func.values) == bowl(result.x)
+    assert ".result" in raised.value.__notes__[0]
+
+
+def test_an_exception_at_the_first_point_has_no_result():
+    with pytest.raises(ZeroDivisionError) as raised:
+        solve(Logged(fails_at=1), BOX)
+    assert raised.value.result is None
+
+
+@pytest.mark.parametrize("algorithm", ["AutoPSO", "LSERPSO"])
+@pytest.mark.parametrize("constraints", [(), NonlinearConstraint(lambda x: x, -np.inf, 0.5)])
+@pytest.mark.parametrize("fails_at", [1, 5, 77])
+def test_a_resumed_run_is_the_run_that_would_have_happened(path, algorithm, constraints, fails_at):
+    options = OPTIONS | {"algorithm": algorithm, "constraints": constraints}
+    before, after = Logged(fails_at=fails_at), Logged()
+    with pytest.raises(ZeroDivisionError):
+        solve(before, BOX, checkpoint=path, **options)
+    assert_same(solve(after, BOX, checkpoint=path, **options), solve(bowl, BOX, **options))
+    witness = fails_at > 1
+    assert len(before.points) + len(after.points) == 150 + witness
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_a_slow_functions_every_value_is_on_disk_before_the_next_call(path, monkeypatch):
+    monkeypatch.setattr(checkpoint, "_SECONDS", 0.0)
+    monkeypatch.setattr(checkpoint, "_COST", 0.0)
+    copy, options = path.with_name("as a kill would leave it"), {"max_evals": 30, "seed": 1}
+
+    def copying(x):
+        if len(func.points) == 17:
+            shutil.copy(path, copy)
+        return bowl(x)
+
+    func, after = Logged(copying), Logged()
+    whole = solve(func, BOX, checkpoint=path, **options)
+    assert_same(solve(after, BOX, checkpoint=copy, **options), whole)
+    assert len(after.points) == 30 - 17 + 1
+
+
+def test_ctrl_c_in_the_middle_of_a_step_waits_for_its_end(path, monkeypatch):
+    tell = Run.tell
+
+    def interrupted(run, *args, **keywords):
+        if run.n_eval > 50:
+            signal.raise_signal(signal.SIGINT)
+        return tell(run, *args, **keywords)
+
+    func, before = Logged(), signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt) as raised:
+            patch.setattr(Run, "tell", interrupted)
+            solve(func, BOX, checkpoint=path, **OPTIONS)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert raised.value.result.nfev == len(func.points) < 150
+    assert_same(solve(bowl, BOX, checkpoint=path, **OPTIONS), solve(bowl, BOX, **OPTIONS))
+
+
+def test_a_finished_run_is_returned_and_a_larger_budget_takes_it_further(path):
+    first = solve(bowl, BOX, checkpoint=path, **OPTIONS)
+    assert_same(solve(bowl, BOX, checkpoint=str(path), max_evals=150), first)
+    func = Logged()
+    longer = solve(func, BOX, checkpoint=path, max_evals=200, seed=1)
+    assert (longer.nfev, len(func.points)) == (200, 50 + 1)
+    np.testing.assert_array_equal(longer.history[:150], first.history)
+
+
+def test_choices_that_cannot_be_pickled_or_compared_resume(path):
+    def call(**options):
+        bounds = {"f": [lambda a: a, lambda a: a + 1, (a for a in ())], "a": (0, 1)}
+        return solve(lambda x: x["f"](x["a"]) if callable(x["f"]) else 9, bounds, checkpoint=path, **options)
+
+    assert call(callback=lambda result: True).nfev < 100
+    assert call(max_evals=100).x["f"](0) == 0
+
+
+def test_noise_is_not_taken_for_another_function(path):
+    rng = np.random.default_rng(1)
+    for budget in range(30, 130, 10):
+        assert (
+            solve(lambda x: bowl(x) + rng.normal(), BOX, checkpoint=path, max_evals=budget, seed=1).nfev
+            == budget
+        )
+    with pytest.raises(ValueError, match="different problem"):
+        solve(lambda x: bowl(x) + rng.normal() + 1000, BOX, checkpoint=path, **OPTIONS)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"bounds": [(-5, 6)] * 3}, "bounds"),
+        ({"integrality": True}, "bounds"),
+        ({"maximize": True}, "maximize"),
+        ({"seed": 2}, "seed"),
+        ({"x0": [0, 0, 0]}, "x0"),
+        ({"algorithm": "PSO"}, "algorithm"),
+        ({"algorithm": RPSO(pop_size=7)}, "settings"),
+        ({"constraints": NonlinearConstraint(sum, 0, 5)}, "constraints"),
+        ({"constraints": NonlinearConstraint(np.prod, 0, 4)}, "another value"),
+        ({"args": (2.0,)}, "another value"),
+        ({"func": lambda x, scale: abs(x - 1).sum()}, "another value"),  # the same at x0, which is the best
+    ],
+)
+def test_a_different_problem_is_refused_and_the_file_kept(path, change, cause):
+    call = OPTIONS | {
+        "func": lambda x, scale: scale * bowl(x),
+        "bounds": BOX,
+        "args": (1.0,),
+        "x0": [1, 1, 1],
+    }
+    call |= {"algorithm": "RPSO", "constraints": NonlinearConstraint(sum, 0, 4), "checkpoint": path}
+    solve(**call)
+    stored = path.read_bytes()
+    with pytest.raises(ValueError, match=f"different problem.*{cause}"):
+        solve(**call | change)
+    assert path.read_bytes() == stored
+
+
+def test_other_files_are_left_alone(path):
+    solve(bowl, BOX, checkpoint=path, **OPTIONS)
+    whole = path.read_bytes()
+    for content in (b"time,value\n1,2\n", whole[:-40], whole[:900] + b"\xff\0\xff" + whole[903:]):
+        path.write_bytes(content)
+        with pytest.raises(ValueError, match="damaged or is not a checkpoint"):
+            solve(bowl, BOX, checkpoint=path, **OPTIONS)
+        assert path.read_bytes() == content
+
+
+def test_a_place_that_cannot_be_written_is_found_before_anything_is_paid(tmp_path):
+    (tmp_path / "file").write_text("")
+    func = Logged()
+    with pytest.raises(OSError, match="cannot write the checkpoint"):
+        solve(func, BOX, checkpoint=tmp_path / "file" / "run")
+    assert not func.points
+
+
+def test_a_newer_format_asks_for_an_upgrade(tmp_path):
+    with zipfile.ZipFile(tmp_path / "newer", "w") as archive:
+        archive.writestr("call.json", json.dumps({"format": checkpoint.FORMAT + 1}))
+    with pytest.raises(ValueError, match="upgrade"):
+        solve(bowl, BOX, checkpoint=tmp_path / "newer")
