@@ -11,12 +11,13 @@ import re
 from pathlib import Path
 
 from pso_variants.study.report.table_formats import to_markdown
-from pso_variants.study.reproduce import views
-from pso_variants.study.reproduce.assessment import Assessment, assess
-from pso_variants.study.reproduce.claims import CLAIM_RULE
-from pso_variants.study.reproduce.experiments import PAPERS
-from pso_variants.study.reproduce.rank_rule import RANK_RULE
-from pso_variants.study.reproduce.rule import RULE
+from pso_variants.study.reproduce.judging.claims import CLAIM_RULE
+from pso_variants.study.reproduce.judging.means import RULE
+from pso_variants.study.reproduce.judging.ranks import RANK_RULE
+from pso_variants.study.reproduce.paper import Assessment
+from pso_variants.study.reproduce.papers import PAPERS
+from pso_variants.study.reproduce.report import tables
+from pso_variants.study.reproduce.results import Results, read
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
@@ -32,11 +33,11 @@ def filled(text: str, name: str, content: str) -> str:
 
 def summary(assessment: Assessment) -> str:
     name = assessment.paper.name
-    headline = f"{views.headline(assessment)} ([cell by cell](reproduction/{name}.md))."
-    parts = [" ".join([headline, *views.notes(assessment)])]
-    for view in (views.claims_table, views.counts_table, views.progress_table):
+    headline = f"{tables.headline(assessment)} ([cell by cell](reproduction/{name}.md))."
+    parts = [" ".join([headline, *tables.notes(assessment)])]
+    for view in (tables.claims_table, tables.counts_table, tables.progress_table):
         parts.append(to_markdown(view(assessment)).strip())
-    if command := views.command(assessment):
+    if command := tables.command(assessment):
         parts.append(f"To run the rest: `{command}`")
     return "\n\n".join(parts)
 
@@ -51,7 +52,7 @@ def cells(assessment: Assessment) -> str:
     for sheet in assessment.sheets:
         parts.append(f"## {sheet.title}")
         if any(check.runs for check in sheet.checks):
-            parts += [to_markdown(views.sheet_table(sheet)).strip(), *views.footnotes(sheet)]
+            parts += [to_markdown(tables.sheet_table(sheet)).strip(), *tables.footnotes(sheet)]
         else:
             parts.append("Not run.")
     return "\n\n".join(parts) + "\n"
@@ -63,7 +64,9 @@ def rewrite(results: Path, docs: Path) -> list[str]:
     rule = "\n".join(f"- {point}" for point in (*RULE, *RANK_RULE, *CLAIM_RULE))
     text = filled(page.read_text(encoding="utf-8"), "rule", rule)
     found = {
-        name: assess(paper, results / name) for name, paper in PAPERS.items() if (results / name).is_dir()
+        name: paper.assess(Results(read(e, results / name / e.name) for e in paper.experiments))
+        for name, paper in PAPERS.items()
+        if (results / name).is_dir()
     }
     if not found:
         raise SystemExit(f"{results} has no folder named {' or '.join(PAPERS)}.")

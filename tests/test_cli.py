@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 from pso_variants import cli
 from pso_variants.study import compare, load
-from pso_variants.study.reproduce.experiments import PAPERS
+from pso_variants.study.reproduce.papers import PAPERS
 from pso_variants.study.runs import workers
 
 SMALL = [

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from pso_variants.study.report.table_formats import to_text
-from pso_variants.study.reproduce import views
-from pso_variants.study.reproduce.assessment import Assessment
+from pso_variants.study.reproduce.paper import Assessment
+from pso_variants.study.reproduce.report import tables
 
 WIDTH = 110
 
@@ -41,28 +41,30 @@ class Reproduction:
 
     def __str__(self) -> str:
         assessment = self._assessment
-        parts = [_wrapped(f"{views.headline(assessment)}.")]
+        parts = [_wrapped(f"{tables.headline(assessment)}.")]
         if assessment.quick:  # few enough cells to show
             for sheet in assessment.sheets:
                 brief = replace(
                     sheet, checks=[replace(c, paper_detail="", our_detail="") for c in sheet.checks]
                 )
-                table = to_text(views.sheet_table(brief), math.inf)
-                parts.append("\n".join([sheet.title, table, *map(_wrapped, views.footnotes(sheet))]))
+                table = to_text(tables.sheet_table(brief), math.inf)
+                parts.append("\n".join([sheet.title, table, *map(_wrapped, tables.footnotes(sheet))]))
         else:
             lines = [
                 f"- {c.statement}: {c.status.upper()}" + (f" ({c.found}; needs {c.test})" if c.found else "")
                 for c in assessment.claims
             ]
             parts.append("\n".join(map(_wrapped, lines)))
-            parts += [to_text(view(assessment), WIDTH) for view in (views.counts_table, views.progress_table)]
-        lines = [_wrapped(f"Note: {note}") for note in views.notes(assessment)]
-        if command := views.command(assessment):
+            parts += [
+                to_text(view(assessment), WIDTH) for view in (tables.counts_table, tables.progress_table)
+            ]
+        lines = [_wrapped(f"Note: {note}") for note in tables.notes(assessment)]
+        if command := tables.command(assessment):
             lines.append(f"To run the rest: {command}")
         return "\n\n".join([*parts, "\n".join([*lines, f"Report: {self.report}"])])
 
     def __repr__(self) -> str:
-        return f"<Reproduction of {views.headline(self._assessment)}>"
+        return f"<Reproduction of {tables.headline(self._assessment)}>"
 
 
 def _wrapped(text: str) -> str:

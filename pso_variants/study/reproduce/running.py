@@ -7,11 +7,12 @@ from pathlib import Path
 from pso_variants.core.parameters import Number
 from pso_variants.problems import get_problem
 from pso_variants.study import compare
-from pso_variants.study.reproduce.assessment import assess
-from pso_variants.study.reproduce.experiments import PAPERS, Experiment, Paper
-from pso_variants.study.reproduce.report import write_report
+from pso_variants.study.reproduce.experiments import Experiment
+from pso_variants.study.reproduce.paper import Paper
+from pso_variants.study.reproduce.papers import PAPERS
+from pso_variants.study.reproduce.report.page import write_report
 from pso_variants.study.reproduce.reproduction import Reproduction
-from pso_variants.study.reproduce.results import QUICK
+from pso_variants.study.reproduce.results import Results, read
 
 
 def reproduce(
@@ -42,6 +43,8 @@ def reproduce(
     if report_only and not folder.is_dir():
         raise FileNotFoundError(f"There is no folder {folder} to report on.")
     _claim(folder, paper)
+    experiments = PAPERS[paper].experiments
+    places = {chosen[0].name: folder / "quick"} if quick else {e.name: folder / e.name for e in experiments}
     if not report_only:
         for experiment in chosen:  # missing data should stop it now, not hours in
             get_problem(experiment.problems[0], experiment.n_var)
@@ -54,10 +57,10 @@ def reproduce(
                 evals=experiment.evals,
                 jobs=jobs,
                 scheduler=scheduler,
-                out=folder / (QUICK if quick else experiment.name),
+                out=places[experiment.name],
                 progress=progress,
             )
-    assessment = assess(PAPERS[paper], folder, quick)
+    assessment = PAPERS[paper].assess(Results(read(e, places.get(e.name)) for e in experiments), quick)
     write_report(assessment, folder / "report.html")
     return Reproduction(assessment, folder / "report.html")
 

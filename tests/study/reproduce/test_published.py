@@ -3,7 +3,7 @@ import math
 import pytest
 
 from pso_variants.study.reproduce import published
-from pso_variants.study.reproduce.experiments import PAPERS
+from pso_variants.study.reproduce.papers import PAPERS
 
 MEANS = {"rpso": 50, "pepso": 50, "lserpso": 30, "rdim-pso-networks": 30}
 

@@ -2,14 +2,12 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import pytest
 
 from pso_variants.study import load
 from pso_variants.study.reproduce import reproduce
-from pso_variants.study.reproduce.assessment import _JUDGES
-from pso_variants.study.reproduce.experiments import PAPERS
+from pso_variants.study.reproduce.papers import PAPERS
 from pso_variants.study.reproduce.results import Results, Stored
 
 
@@ -57,7 +55,7 @@ def invented(experiment, own, lead):
         for run in range(6 if experiment.n_var == 30 else 0)
     ]
     runs = pd.DataFrame(rows, columns=["algorithm", "problem", "run", "error"])
-    return Stored(experiment, runs.assign(best_f=runs["error"], failure="", seconds=1.0, best_x=np.nan))
+    return Stored(experiment, runs)
 
 
 @pytest.mark.parametrize(("lead", "status"), [(0.01, "holds"), (100, "does not hold")])
@@ -72,5 +70,5 @@ def invented(experiment, own, lead):
 )
 def test_a_claim_follows_the_runs(paper, own, claim, lead, status):
     results = Results(invented(each, own, lead) for each in PAPERS[paper].experiments)
-    (found,) = (each for each in _JUDGES[paper][1](results) if each.statement.startswith(claim))
+    (found,) = (each for each in PAPERS[paper].claims(results) if each.statement.startswith(claim))
     assert found.status == status

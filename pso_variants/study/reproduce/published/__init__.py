@@ -5,7 +5,7 @@ from decimal import Decimal
 from importlib.resources import files
 
 from pso_variants.study.report.table_formats import number
-from pso_variants.study.reproduce.rule import Printed, span
+from pso_variants.study.reproduce.judging.means import Printed, span
 
 Row = dict[str, str]  # text, because the number of digits printed matters
 

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from pso_variants.problems import get_problem
 from pso_variants.study.report.plots import WIDTH, Plots
 from pso_variants.study.report.style import COLOURS, add_legend, plot_style
-from pso_variants.study.reproduce.rank_rule import ALPHA
+from pso_variants.study.reproduce.judging.means import TINY
+from pso_variants.study.reproduce.judging.ranks import ALPHA
 from pso_variants.study.reproduce.results import Stored
-from pso_variants.study.reproduce.rule import TINY
 from pso_variants.study.statistics.analysis import Analysis
 
 PANEL_HEIGHT = 1.7  # inches
@@ -30,7 +31,8 @@ def convergence(stored: Stored) -> Figure:
 @plot_style()
 def predictions(stored: Stored) -> Figure:
     """Figures 16, 18 and 20: each algorithm's median network, on the training and then the test samples."""
-    network, problem = stored.network, stored.experiment.problems[0]
+    problem = stored.experiment.problems[0]
+    network: Any = get_problem(problem)
     names = [name for name in stored.experiment.algorithms if len(stored.cell(name, problem))]
     target = np.concatenate([network.y_train, network.y_test]).ravel()
     inputs = np.concatenate([network.x_train, network.x_test])

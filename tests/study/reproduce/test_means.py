@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pso_variants.study.reproduce.rule import (
+from pso_variants.study.reproduce.judging.means import (
     Printed,
     Verdict,
     judge_errors,

@@ -1,17 +1,18 @@
 """The verdict's rule for published ranks and wins, ties and losses. `RANK_RULE` states it for the reader."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
-from pso_variants.study.reproduce.rule import LEVEL, TINY, Verdict
+from pso_variants.study.reproduce.judging.means import LEVEL, TINY, Verdict
 from pso_variants.study.statistics.rank_tests import rank_sum, signed_rank
 
 ALPHA = 0.05  # the papers' own level
 RESAMPLES = 500
+WORDS = {1: "win", 0: "tie", -1: "loss"}
 
 RANK_RULE = (
     "Wins, ties and losses come from the rank-sum test at the papers' 5% level. On the CEC functions errors "
@@ -33,6 +34,23 @@ class Duel(NamedTuple):
 
     outcome: int  # by the test
     lean: int  # significant or not
+
+    def __str__(self) -> str:
+        return WORDS[self.outcome] if self.outcome == self.lean else "tie+" if self.lean > 0 else "tie-"
+
+
+class Tally(NamedTuple):
+    wins: int
+    ties: int
+    losses: int
+
+    def __str__(self) -> str:
+        return f"{self.wins}/{self.ties}/{self.losses}"
+
+
+def tally(duels: Iterable[Duel]) -> Tally:
+    outcomes = [duel.outcome for duel in duels]
+    return Tally(*map(outcomes.count, WORDS))
 
 
 def rounded(errors: np.ndarray) -> np.ndarray:

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable
 
 from pso_variants.study.report.table_formats import Cell, Table
-from pso_variants.study.reproduce.assessment import Assessment
-from pso_variants.study.reproduce.claims import Status
-from pso_variants.study.reproduce.rule import Verdict
-from pso_variants.study.reproduce.sheets import Check, Sheet
+from pso_variants.study.reproduce.judging.claims import Status
+from pso_variants.study.reproduce.judging.means import Verdict
+from pso_variants.study.reproduce.judging.sheets import Check, Sheet
+from pso_variants.study.reproduce.paper import Assessment
 from pso_variants.study.text import count
 
 _MARKS = {Verdict.BETTER: "+", Verdict.WORSE: "-"}
@@ -68,8 +68,7 @@ def counts_table(assessment: Assessment) -> Table:
 def progress_table(assessment: Assessment) -> Table:
     rows = []
     for name, stored in assessment.results.stored.items():
-        experiment = stored.experiment
-        counts = stored.counts(experiment.algorithms, experiment.problems)
+        experiment, counts = stored.experiment, stored.counts
         left = "" if min(counts) >= experiment.runs else _duration(assessment.results.seconds_left(name))
         rows.append(
             [name, experiment.source, f"{experiment.evals:,}", _range(counts), str(experiment.runs), left]
@@ -81,13 +80,9 @@ def progress_table(assessment: Assessment) -> Table:
 
 def command(assessment: Assessment) -> str | None:
     """What runs the rest, if anything is left."""
-    left = [
-        name
-        for name, stored in assessment.results.stored.items()
-        if min(stored.counts(stored.experiment.algorithms, stored.experiment.problems))
-        < stored.experiment.runs
-    ]
-    only = f" --only {' '.join(left)}" if len(left) < len(assessment.results.stored) else ""
+    stored = assessment.results.stored
+    left = [name for name, each in stored.items() if min(each.counts) < each.experiment.runs]
+    only = f" --only {' '.join(left)}" if len(left) < len(stored) else ""
     return f"pso-variants reproduce {assessment.paper.name} --out FOLDER{only}" if left else None
 
 
