@@ -74,7 +74,7 @@ class Results:
         if (key := (algorithm, rival, problem, measure)) not in self._duels:
             found = duel(*(self.ranked_errors(name, problem, measure) for name in (algorithm, rival)))
             self._duels[key] = found
-            self._duels[rival, algorithm, problem, measure] = Duel(-found.outcome, -found.lean)
+            self._duels[rival, algorithm, problem, measure] = -found
         return self._duels[key]
 
     def seconds_left(self, name: str) -> float:

@@ -29,6 +29,11 @@ def test_the_quick_slice_is_labelled_and_judges_no_claim(paper, tiny, tmp_path):
     assert "worse" in set(found.cells["verdict"])  # 200 evaluations cannot match a paper
 
 
+def test_the_quick_slice_says_what_chance_alone_gives(tiny, tmp_path):
+    text = " ".join(str(reproduce("rpso", tmp_path, quick=True)).split())
+    assert "about 0.08 of 8 cells would differ. So about one slice in 13 shows" in text  # 1 − 0.99⁸
+
+
 def test_an_experiment_is_an_ordinary_study_and_the_rest_is_marked(tiny, tmp_path):
     found = reproduce("rpso", tmp_path, runs=4, only="classic")
     assert len(load(tmp_path / "classic").runs) == 5 * 8 * 4

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 LEVEL = 0.01
+Z = float(stats.norm.isf(LEVEL / 2))
 FEWEST_RUNS = 4  # below this not even two samples that are wholly apart differ at the 5% level
 TINY = 1e-8
 
@@ -27,7 +28,8 @@ RULE = (
     "A success ratio is put to Fisher's test at the 1% level.",
     f'A cell with fewer than {FEWEST_RUNS} runs is "not run". "Agrees" means that these runs cannot be told '
     "from the paper's, which is the easier the fewer they are. Levels are not corrected for the number of "
-    "cells, so a faithful copy would still differ in about one cell in a hundred.",
+    "cells, so a faithful copy would still differ in about one cell in a hundred, with 4 runs as with 30. "
+    "For a rank on a function where all algorithms are equal it is up to three in a hundred.",
 )
 
 
@@ -95,7 +97,7 @@ def _by_means(paper: Printed, errors: np.ndarray) -> Verdict:
 
 def _by_ranks(paper: Printed, errors: np.ndarray) -> Verdict:
     n, m = paper.runs, len(errors)
-    needed = n * m / 2 + stats.norm.isf(LEVEL / 2) * math.sqrt(n * m * (n + m + 1) / 12)
+    needed = n * m / 2 + Z * math.sqrt(n * m * (n + m + 1) / 12)
     if sum(surely_below(paper, error) for error in errors) > needed:
         return Verdict.WORSE
     return Verdict.BETTER if sum(surely_above(paper, error) for error in errors) > needed else Verdict.AGREES

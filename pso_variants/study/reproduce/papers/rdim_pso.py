@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import cache
 from itertools import groupby
 
-import numpy as np
 from pymoo.core.algorithm import Algorithm
 
 from pso_variants.algorithms import CLPSO, CPSOH, CSO, LDIWPSO, RDIMPSO, SLPSO, TLBO, Jaya
@@ -19,7 +18,7 @@ from pso_variants.study.reproduce.judging.sheets import Check, Sheet, mean_check
 from pso_variants.study.reproduce.paper import Paper
 from pso_variants.study.reproduce.published import Row
 from pso_variants.study.reproduce.results import Results
-from pso_variants.study.statistics.rank_tests import signed_rank
+from pso_variants.study.statistics.rank_tests import SignedRank, signed_rank
 
 RUNS = 30
 OWN = "RDIM-PSO"
@@ -114,15 +113,15 @@ def _mean(results: Results, algorithm: str, problem: str) -> float:
     return float(results.ranked_errors(algorithm, problem).mean())
 
 
-def _gains(results: Results, rival: str) -> np.ndarray:
-    """On each function, by how much the rival's mean error exceeds RDIM-PSO's."""
-    return np.array([_mean(results, rival, problem) - _mean(results, OWN, problem) for problem in CEC2014])
+def _signed_ranks(results: Results, rival: str) -> SignedRank:
+    """Of the amounts by which the rival's mean errors exceed RDIM-PSO's."""
+    return signed_rank([_mean(results, rival, each) - _mean(results, OWN, each) for each in CEC2014])
 
 
 def _ranking(results: Results, problems: Sequence[str], ties: str) -> dict[str, tuple[float, float]]:
     """Each algorithm's mean rank, and its margin."""
     errors = [[results.ranked_errors(name, problem) for name in FIELD] for problem in problems]
-    return dict(zip(FIELD, zip(*ranks.mean_ranks(errors, RUNS, ties))))
+    return dict(zip(FIELD, zip(*ranks.mean_ranks(errors, ties))))
 
 
 def _group(row: Row) -> tuple[str, tuple[str, ...]]:
@@ -158,17 +157,16 @@ def _count(results: Results, row: Row) -> Check:
 
 
 def _across(results: Results, row: Row) -> Check:
-    def spelt(r_plus: float, r_minus: float, p: float) -> str:
-        return f"R+ {r_plus:g}, R- {r_minus:g}, p = {p_value(p)}"
+    def spelt(test: SignedRank) -> str:
+        return f"R+ {test.r_plus:g}, R- {test.r_minus:g}, p = {p_value(test.p)}"
 
-    rival, (r_plus, r_minus, p) = row["algorithm"], (float(row[name]) for name in ("r_plus", "r_minus", "p"))
+    rival, paper = row["algorithm"], SignedRank(*(float(row[name]) for name in ("r_plus", "r_minus", "p")))
     runs = results.fewest([OWN, rival], CEC2014)
-    check = Check(f"f1-f30 (Table {row['table']})", rival, spelt(r_plus, r_minus, p), runs=runs)
+    check = Check(f"f1-f30 (Table {row['table']})", rival, spelt(paper), runs=runs)
     if not check.testable:
         return check
-    gains = _gains(results, rival)
-    verdict = ranks.judge_duel(ranks.decided(r_plus - r_minus, p).outcome, ranks.duel_across(gains))
-    return replace(check, ours=spelt(*signed_rank(gains)), verdict=verdict)
+    ours = _signed_ranks(results, rival)
+    return replace(check, ours=spelt(ours), verdict=ranks.judge_signed_ranks(paper, ours, len(CEC2014)))
 
 
 def _rank(results: Results, row: Row) -> Check:
@@ -213,7 +211,8 @@ def _significant(results: Results, n_var: int) -> Claim:
     claim = Claim(statement, "the signed-rank test over 30 functions", runs)
     if not claim.testable:
         return claim
-    better = [ranks.duel_across(_gains(results, rival)).outcome > 0 for rival in rivals]
+    ours = [_signed_ranks(results, rival) for rival in rivals]
+    better = [test.p < ranks.ALPHA and test.r_plus > test.r_minus for test in ours]
     missed = ", ".join(rival for rival, beaten in zip(rivals, better) if not beaten)
     return claim.judged(
         better, f"than {sum(better)} of {len(rivals)}" + (f"; not {missed}" if missed else "")

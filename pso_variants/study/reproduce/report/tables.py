@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from pso_variants.study.report.table_formats import Cell, Table
 from pso_variants.study.reproduce.judging.claims import Status
-from pso_variants.study.reproduce.judging.means import Verdict
+from pso_variants.study.reproduce.judging.means import LEVEL, Verdict
 from pso_variants.study.reproduce.judging.sheets import Check, Sheet
 from pso_variants.study.reproduce.paper import Assessment
 from pso_variants.study.text import count
@@ -14,25 +14,36 @@ from pso_variants.study.text import count
 _MARKS = {Verdict.BETTER: "+", Verdict.WORSE: "-"}
 
 
+def _verdicts(assessment: Assessment) -> Counter[Verdict]:
+    """Of the cells that are judged."""
+    checks = (check for sheet in assessment.sheets for check in sheet.checks)
+    return Counter(check.verdict for check in checks if check.verdict != Verdict.NOT_RUN)
+
+
 def headline(assessment: Assessment) -> str:
-    checks = [check for sheet in assessment.sheets for check in sheet.checks]
-    tally = Counter(check.verdict for check in checks)
-    judged = len(checks) - tally[Verdict.NOT_RUN]
+    tally = _verdicts(assessment)
     name = assessment.paper.algorithm + (" (quick slice)" if assessment.quick else "")
-    if not judged:
+    if not tally:
         return f"{name}: too few runs are stored to judge any cell"
     return (
-        f"{name}: {tally[Verdict.AGREES]:,} of {count(judged, 'judged cell')} agree with the paper; "
+        f"{name}: {tally[Verdict.AGREES]:,} of {count(tally.total(), 'judged cell')} agree with the paper; "
         f"ours are better in {tally[Verdict.BETTER]:,} and worse in {tally[Verdict.WORSE]:,}"
     )
 
 
 def notes(assessment: Assessment) -> list[str]:
-    found = []
+    found, judged = [], _verdicts(assessment).total()
+    if judged:
+        found.append(f"By chance alone about {judged * LEVEL:.2g} of {count(judged, 'cell')} would differ.")
+    if assessment.quick and judged:
+        found[-1] += (
+            f" So about one slice in {1 / (1 - (1 - LEVEL) ** judged):.0f} shows a difference that more runs "
+            "take back."
+        )
     if assessment.quick:
         found.append(
             "This is a quick slice: a few runs of a few cells, with the paper's settings. It is not a "
-            "reproduction of the paper, and no claim is judged."
+            "reproduction of the paper, and no claim is judged. docs/reproduction.md has the full runs."
         )
     if assessment.absent:
         found.append(f"Not in this library, so never run: {', '.join(assessment.absent)}.")
