@@ -8,6 +8,7 @@ from measured import DOCS
 # Each module's `pages()` yields (a page of docs/, its whole new text). None may need the bench extra.
 SOURCES: list[str] = [
     # one a line
+    "reproductions.tables",
 ]
 
 

@@ -9,6 +9,7 @@ from pso_variants.study.reproduce.judging.claims import Status
 from pso_variants.study.reproduce.judging.means import LEVEL, Verdict
 from pso_variants.study.reproduce.judging.sheets import Check, Sheet
 from pso_variants.study.reproduce.paper import Assessment
+from pso_variants.study.reproduce.results import Stored
 from pso_variants.study.text import count
 
 _MARKS = {Verdict.BETTER: "+", Verdict.WORSE: "-"}
@@ -77,16 +78,19 @@ def counts_table(assessment: Assessment) -> Table:
 
 
 def progress_table(assessment: Assessment) -> Table:
-    rows = []
-    for name, stored in assessment.results.stored.items():
-        experiment, counts = stored.experiment, stored.counts
-        left = "" if min(counts) >= experiment.runs else _duration(assessment.results.seconds_left(name))
-        rows.append(
-            [name, experiment.source, f"{experiment.evals:,}", _range(counts), str(experiment.runs), left]
-        )
+    def left(stored: Stored) -> str:
+        done = min(stored.counts) >= stored.experiment.runs
+        return "" if done else _duration(assessment.results.seconds_left(stored.experiment.name))
+
+    rows = [[*progress(each), left(each)] for each in assessment.results.stored.values()]
     header = ["Experiment", "For", "Evaluations", "Runs stored", "Paper's runs", "Time to finish"]
     caption = "Times are for one core: rough estimates from the stored runs most like the missing ones."
     return Table(header, rows, caption, labels=2)
+
+
+def progress(stored: Stored) -> list[str]:
+    each = stored.experiment
+    return [each.name, each.source, f"{each.evals:,}", _range(stored.counts), str(each.runs)]
 
 
 def command(assessment: Assessment) -> str | None:

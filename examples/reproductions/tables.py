@@ -1,0 +1,54 @@
+"""The generated parts of docs/reproduction.md, and the pages of docs/reproduction/."""
+
+from collections.abc import Iterator
+
+from measured import filled
+
+from pso_variants.study.report.table_formats import Table, to_markdown
+from pso_variants.study.reproduce.judging.claims import CLAIM_RULE
+from pso_variants.study.reproduce.judging.means import RULE
+from pso_variants.study.reproduce.judging.ranks import RANK_RULE
+from pso_variants.study.reproduce.paper import Assessment
+from pso_variants.study.reproduce.papers import PAPERS
+from pso_variants.study.reproduce.report import tables
+from pso_variants.study.reproduce.results import Results, Stored
+
+from . import PLAN, committed_of, unbacked
+
+
+def pages() -> Iterator[tuple[str, str]]:
+    parts = {"rule": "\n".join(f"- {point}" for point in (*RULE, *RANK_RULE, *CLAIM_RULE))}
+    for name, paper in PAPERS.items():
+        results = Results(Stored(each, committed_of(name, each)) for each in paper.experiments)
+        assessment, warnings = unbacked.filled_in(paper.assess(results))
+        parts[name] = _summary(assessment, bool(warnings))
+        yield f"reproduction/{name}.md", _cells(assessment, warnings)
+    yield "reproduction.md", filled("reproduction.md", **parts)
+
+
+def _summary(assessment: Assessment, warned: bool) -> str:
+    name = assessment.paper.name
+    headline = f"{tables.headline(assessment)} ([cell by cell](reproduction/{name}.md))."
+    parts = [" ".join([headline, *tables.notes(assessment)]), *[unbacked.LEGEND] * warned]
+    rows = [[*tables.progress(each), str(PLAN[name, key])] for key, each in assessment.results.stored.items()]
+    header = ["Experiment", "For", "Evaluations", "Runs committed", "Paper's runs", "Planned"]
+    shown = tables.claims_table(assessment), tables.counts_table(assessment), Table(header, rows, labels=2)
+    return "\n\n".join([*parts, *(to_markdown(table).strip() for table in shown)])
+
+
+def _cells(assessment: Assessment, warnings: dict[str, str]) -> str:
+    parts = [
+        "<!-- Written by examples/tables.py. -->",
+        f"# {assessment.paper.algorithm}, cell by cell",
+        f"The published figures are from {assessment.paper.citation}. "
+        "[Reproducing the papers](../reproduction.md) has the summary and the verdict's rule.",
+    ]
+    for sheet in assessment.sheets:
+        parts.append(f"## {sheet.title}")
+        if sheet.title in warnings:
+            parts.append(warnings[sheet.title])
+        if any(check.testable for check in sheet.checks):
+            parts += [to_markdown(tables.sheet_table(sheet)).strip(), *tables.footnotes(sheet)]
+        else:
+            parts.append("Not run.")
+    return "\n\n".join(parts) + "\n"

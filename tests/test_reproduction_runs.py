@@ -1,0 +1,81 @@
+"""The script that completes the runs behind docs/reproduction.md, on tiny budgets and a copy of the docs."""
+
+import shutil
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from pso_variants.study.reproduce import reproduce
+from pso_variants.study.reproduce.papers import PAPERS
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture
+def script(tmp_path, monkeypatch):
+    """Its modules, with docs that have no committed runs yet."""
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    (tmp_path / "runs").mkdir()
+    for name in ("reproduction.md", "runs/unbacked.csv.gz"):
+        shutil.copy(ROOT / "docs" / name, tmp_path / name)
+    for name in ("measured", "reproductions"):
+        monkeypatch.setattr(import_module(name), "DOCS", tmp_path)
+    for name in ("runs", "tables"):
+        import_module(f"reproductions.{name}")
+    return import_module("reproductions")
+
+
+def shrunk(paper, monkeypatch):
+    """The paper's first experiment, which is now small."""
+    first, *others = PAPERS[paper].experiments
+    small = replace(first.cut(list(first.algorithms)[:2], first.problems[:2], first.runs), evals=400)
+    monkeypatch.setitem(PAPERS, paper, replace(PAPERS[paper], experiments=(small, *others)))
+    return small
+
+
+def test_every_experiment_is_planned(script):
+    assert set(script.PLAN) == {(name, each.name) for name in PAPERS for each in PAPERS[name].experiments}
+
+
+@pytest.mark.parametrize("paper", ["pepso", "rdim-pso"])  # these have measures besides the error
+def test_only_missing_runs_are_made_and_they_are_those_of_a_study(paper, script, monkeypatch, tmp_path):
+    experiment = shrunk(paper, monkeypatch)
+    reproduce(paper, tmp_path / "out" / paper, runs=2, only=experiment.name)
+    script.runs.collect(paper, experiment, tmp_path / "out")
+    whole = script.committed(paper)
+    assert whole[list(experiment.measures)].notna().all(axis=None)
+
+    script.save(paper, whole.drop(index=[0, 3]))
+    made, perform = [], script.runs.workers.perform
+    monkeypatch.setattr(script.runs.workers, "perform", lambda trial: made.append(trial) or perform(trial))
+    script.runs.complete(paper, experiment, 2, jobs=1)
+    assert len(made) == 2
+    pd.testing.assert_frame_equal(script.committed(paper), whole, check_exact=True)
+
+
+def test_ctrl_c_keeps_the_finished_runs(script, monkeypatch):
+    experiment, outcomes = shrunk("rpso", monkeypatch), script.runs.workers.outcomes
+
+    def interrupted(trials, *others):
+        yield from outcomes(trials[:3], *others)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(script.runs.workers, "outcomes", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        script.runs.complete("rpso", experiment, 2, jobs=1)
+    assert len(script.runs.missing("rpso", experiment, 2)) == 8 - 3
+
+
+@pytest.mark.parametrize(("runs", "backed"), [(49, False), (50, True)])
+def test_a_figure_is_marked_until_as_many_runs_are_committed(runs, backed, script):
+    (experiment,) = PAPERS["pepso"].experiments
+    rows = pd.DataFrame(
+        script.runs.missing("pepso", experiment, runs), columns=["algorithm", "problem", "run"]
+    )
+    script.commit("pepso", experiment, rows.assign(**dict.fromkeys(["error", *experiment.measures], 777.0)))
+    page = dict(script.tables.pages())["reproduction/pepso.md"]
+    assert ("7.770e+02" in page) == backed
+    assert ("Not yet backed" in page) != backed
