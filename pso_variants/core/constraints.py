@@ -23,6 +23,16 @@ class Constraints(NamedTuple):
             beyond = np.abs(self.H) - self.tolerance
             return np.maximum(self.G, 0.0).sum(axis=1) + np.maximum(beyond, 0.0).sum(axis=1)
 
+    def sides(self) -> Array:
+        """All as inequalities c ≤ 0: G, then the upper and the lower side of each equality."""
+        if not self.H.shape[1]:
+            return self.G
+        return np.concatenate([self.G, self.H - self.tolerance, -self.H - self.tolerance], axis=1)
+
+    def depth(self) -> Array:
+        """For each side, how far below 0 a point can sensibly aim: to the middle of an equality."""
+        return np.repeat([np.inf, self.tolerance], [self.G.shape[1], 2 * self.H.shape[1]])
+
     def rows(self, chosen: Array | slice) -> "Constraints":
         return Constraints(self.G[chosen], self.H[chosen], self.tolerance)
 

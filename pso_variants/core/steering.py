@@ -21,6 +21,11 @@ class Steering:
         self.U = np.concatenate([self.U, self.box.relative(self.box.rounded(X[usable]))])[recent]
         self.known = Constraints.joined(parts).rows(recent)
 
+    def recall(self, x: Array) -> Constraints | None:
+        """The constraints at a point, if it is remembered."""
+        rows = (self.box.relative(self.box.rounded(x[None])) == self.U).all(axis=1).nonzero()[0]
+        return self.known.rows(rows[-1:]) if self.known is not None and len(rows) else None
+
     def steer(self, X: Array) -> None:
         """Move each point that is predicted to be infeasible onto the constraints that it fails, in place."""
         if self.known is None or len(self.U) <= self.box.n_var:

@@ -1,0 +1,5 @@
+"""AutoPSO's local search: BFGS, which becomes SQP where constraints are in its way."""
+
+from .search import Descent
+
+__all__ = ["Descent"]
