@@ -31,6 +31,7 @@ CURRENT = [path for path in STORED if path.parent.name == f"checkpoints-{FORMAT}
 STORING = ("core", "variants", "pymoo", "deap", "algorithms", "problems")  # the parts that checkpoints hold
 # Their classes that no checkpoint holds an object of.
 NEVER_STORED = {
+    "core.checkpoints._New",
     "core.parameters.Number",
     "core.parameters.Pair",
     "core.particles._Block",
@@ -42,6 +43,8 @@ NEVER_STORED = {
     "problems.cec.suites.Suite",
     "problems.classic._Classic",
     "problems.data.Source",
+    "pymoo.adaptive.Reranking",  # pickle cannot store pymoo's wrappers
+    "pymoo.evaluation._Step",
 }
 
 
@@ -106,8 +109,6 @@ def test_the_current_format_has_every_class_and_function_that_a_checkpoint_names
 
 @cases("pymoo")
 def test_pymoo(path):
-    if path.stem == "archive":
-        pytest.xfail("pickle drops the attributes of an archive")
     facts = STORED[path]
     algorithm, twin = (pickle.loads(path.read_bytes()) for _ in range(2))
     assert algorithm.evaluator.n_eval == facts["n_eval"]

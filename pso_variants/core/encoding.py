@@ -38,7 +38,7 @@ class Encoding:
 
     def decode(self, Z: Array) -> Array:
         """A fresh array of the user's points."""
-        return Z.copy() if self.direct else self._numbers(Z).astype(self.dtype, copy=False)
+        return Z.copy() if self.direct else self.numbers(Z).astype(self.dtype, copy=False)
 
     def encode(self, points: Any, source: str, *, near: Array | None = None, exact: bool = True) -> Array:
         """The user's points in the box. What is not a legal point is refused, naming its `source`.
@@ -46,22 +46,37 @@ class Encoding:
         Where a row of `near` already rounds to the right whole number, it keeps its finer position.
         Unless `exact`, whole-numbered variables are rounded.
         """
-        X = self._read(points, source)
+        X = self.read(points, source)
         if not exact:
             X = np.where(self.whole, np.clip(np.rint(X), self.lo, self.hi), X)
+        self.refuse_illegal(X, source)
+        return self.placed(X, near)
+
+    def refuse_illegal(self, X: Array, source: str) -> None:
         self._refuse_points(X, ~((self.lo <= X) & (self.hi >= X)), source, "is outside [{}, {}]")
         self._refuse_points(X, self.whole & (np.rint(X) != X), source, "is not a whole number")
+
+    def legal(self, X: Array) -> Array:
+        """For each row of numbers, whether it is a point of the problem."""
+        return ((self.lo <= X) & (self.hi >= X) & (~self.whole | (np.rint(X) == X))).all(axis=1)
+
+    def placed(self, X: Array, near: Array | None = None) -> Array:
+        """Legal rows of numbers in the box."""
         if not len(self.free):
             return np.zeros((len(X), 1))
         Z = X.take(self.free, 1)
-        return Z if near is None else np.where(self._numbers(near)[:, self.free] == Z, near, Z)
+        return Z if near is None else np.where(self.numbers(near)[:, self.free] == Z, near, Z)
 
-    def _numbers(self, Z: Array) -> Array:
+    def numbers(self, Z: Array) -> Array:
+        """Points of the box as rows of numbers, one for each variable. An option is its index."""
+        if self.direct:
+            return Z.copy()
         X = np.tile(self.lo, (len(Z), 1))
         X[:, self.free] = Z[:, : len(self.free)]
         return np.where(self.whole, np.clip(np.rint(X), self.lo, self.hi), X)
 
-    def _read(self, points: Any, source: str) -> Array:
+    def read(self, points: Any, source: str) -> Array:
+        """The user's points as rows of numbers, legal or not."""
         n_var = len(self.lo)
         try:
             X = np.atleast_2d(np.array(points, dtype=float))
@@ -94,18 +109,18 @@ class MixedEncoding(Encoding):
 
     def decode(self, Z: Array) -> Array:
         columns = []
-        for name, whole, numbers in zip(self.names, self.whole, self._numbers(Z).T):
+        for name, whole, numbers in zip(self.names, self.whole, self.numbers(Z).T):
             column = (numbers.astype(int) if whole else numbers).tolist()
             columns.append([self.options[name][i] for i in column] if name in self.options else column)
         return np.array([dict(zip(self.names, row)) for row in zip(*columns)], dtype=object)
 
-    def _read(self, points: Any, source: str) -> Array:
+    def read(self, points: Any, source: str) -> Array:
         rows = []
         for i, point in enumerate([points] if isinstance(points, Mapping) else points):
             if not isinstance(point, Mapping) or set(point) != set(self.names):
                 raise ValueError(f"{source}, point {i}: expected a dict of {self.names}, not {point!r}")
             rows.append([self._number(name, point[name], f"{source}, point {i}") for name in self.names])
-        return super()._read(rows, source)
+        return super().read(rows, source)
 
     def _number(self, name: Hashable, given: Any, where: str) -> Any:
         if name not in self.options:

@@ -93,6 +93,17 @@ class Particles:
         if self.pbest_score[best] < self.pbest_score[self.leader]:
             self.leader = int(best)
 
+    def confine_by(self, v_max: float | None, boundary: str) -> None:
+        """Change the speed limit and the boundary rule."""
+        if (v_max, boundary) != (self.v_max, self.boundary):
+            self.v_max, self.boundary = v_max, boundary
+            self.box.clip(self.X)  # only "skip" can bring a particle back from outside
+            vars(self).pop("_blocks", None)
+
+    def reranked(self) -> None:
+        """The scores have changed in place."""
+        self.leader = int(self.pbest_score.argmin())
+
     def _confine(self, block: "_Block", aim: Array) -> None:
         """Move to `aim`, or as near as the boundary rule allows."""
         X, V = block.X, block.V

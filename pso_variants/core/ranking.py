@@ -1,6 +1,7 @@
 """The one place that decides what "better" means.
 
-Feasible comes before infeasible, then less violation, then lower value; NaN is worst.
+Feasible comes before infeasible, then less violation, then lower value. NaN is worst, except that a point
+which is known to be infeasible keeps its violation, whatever its value.
 
 Strategies never see values, only *scores*, on which `<`, `argmin` and `argsort` follow that rule. Without
 constraints a score is a float. With them it is the complex number violation + value·i, since NumPy orders
@@ -12,11 +13,13 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array, Scores
+from .constraints import Constraints
 
 # An infinite value scores the largest float, which leaves infinity itself for NaN.
 _LARGEST = float(np.finfo(float).max)
 _INFINITE = np.array(_LARGEST)  # ufuncs take arrays faster than floats
 _NAN = np.array(np.inf)
+_PARTIAL = 1e100  # violations from here on are of failed points, whose constraints are known only in part
 
 
 def score(values: Array, violations: Array | None = None) -> Scores:
@@ -25,9 +28,23 @@ def score(values: Array, violations: Array | None = None) -> Scores:
     if violations is None:
         return keys
     scores = np.empty(keys.shape, complex)
-    scores.real = np.where(keys == _NAN, _NAN, score(np.maximum(violations, 0.0)))
+    scores.real = np.where((keys == _NAN) & (violations <= 0), _NAN, score(np.maximum(violations, 0.0)))
     scores.imag = keys
     return scores
+
+
+def partly_known(values: Array, violations: Array, constraints: Constraints) -> Array:
+    """`violations`, with a stand-in where a failed point reports only some constraints, and breaks one.
+
+    Such points rank by what they report, but behind all that report everything. Ahead, they would hold a
+    swarm just outside a cheap constraint, since crossing it reveals the costly ones.
+    """
+    unknown = np.isnan(violations) & np.isnan(values)
+    if not unknown.any():
+        return violations
+    G, H, tolerance = constraints
+    known = Constraints(np.fmax(G, 0.0), np.fmax(np.abs(H), 0.0), tolerance).violation()
+    return np.where(unknown & (known > 0), known.clip(1 / _PARTIAL, _PARTIAL) * _PARTIAL**2, violations)
 
 
 def value(scores: Scores) -> Array:
@@ -40,7 +57,8 @@ def violation(scores: Scores) -> Array:
     """The violations behind scores."""
     if not _constrained(scores):
         return np.zeros(np.shape(scores))
-    return np.where(scores.real == _INFINITE, np.inf, scores.real)
+    unknown = (scores.real >= _PARTIAL) & (scores.imag == _NAN)
+    return np.where(unknown | (scores.real == _INFINITE), np.inf, scores.real)
 
 
 def is_finite(score: Any) -> bool:

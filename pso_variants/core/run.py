@@ -1,7 +1,7 @@
 """One run of a strategy: what both adapters drive, and what a checkpoint stores."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,12 @@ from . import ranking
 from .arrays import Array, Points, Scores
 from .constraints import Constraints
 from .encoding import Encoding
+from .matching import match
 from .strategy import Strategy
 
 # The version of a pickled run, its strategy and its adapter. docs/architecture.md says when to raise it.
-FORMAT = 1
+FORMAT = 2
+MAX_IDLE_BATCHES = 20  # in a row, of which a repair may leave no legal point
 
 
 class Run:
@@ -21,9 +23,12 @@ class Run:
 
     `first` is the first swarm, and `known` the scores of as many of its first rows as are evaluated already.
     A batch that a budget cuts short waits for the rest of its scores, in case the run is taken further.
+    A point that a repair makes illegal is not handed out, and the strategy is told that it failed.
     """
 
+    # Defaults, which also stand in for what format 1 lacks.
     told_constraints: Constraints | None = None  # beside `told`
+    part_of: tuple[Array, Array] | None = None  # the strategy's whole batch, and the rows that `batch` holds
 
     def __init__(
         self,
@@ -51,10 +56,9 @@ class Run:
         if self.batch is None:
             self.strategy.left, self.strategy.paced = limit or math.inf, paced
             self.batch = self._next_batch(progress)
-        waiting = self.batch if self.told is None else self.batch[len(self.told) :]
         if self.repair is not None and not self.repaired:
-            self._overwrite(waiting, self.repair(self.encoding.decode(waiting)), "the repair's result")
-            self.repaired = True
+            self._repair(progress)
+        waiting = self.batch if self.told is None else self.batch[len(self.told) :]
         if limit is not None and limit < len(waiting):
             waiting = waiting[:limit]
         self.n_asked = len(waiting)
@@ -67,23 +71,42 @@ class Run:
         first = 0 if self.told is None else len(self.told)
         return self.batch[first : first + self.n_asked]
 
-    def amend(self, points: Any, source: str) -> None:
-        """Put the points that were really evaluated in place of those that were asked for."""
-        self._overwrite(self.asked(), points, source)
+    def amend(self, points: Any, source: str) -> Array:
+        """Put the points that were really evaluated in place of those that were asked for.
+
+        Returns which of them are legal. The others must be told as failed.
+        """
+        return self._overwrite(self.asked(), self.encoding.read(points, source), source)
+
+    def take_back(self, told: Array, serials: Sequence[int | None], source: str) -> tuple[Array, Array]:
+        """`amend` for rows of numbers in any order. Returns the order that sorts them, and which are legal.
+
+        A point's serial is `n_eval` plus its place when it was handed out, or None if it has lost that label.
+        """
+        Z, encoding = self.asked(), self.encoding
+        claims = [None if serial is None else serial - self.n_eval for serial in serials]
+        width = np.where(encoding.lo < encoding.hi, encoding.hi - encoding.lo, 1.0)
+        order = match(encoding.numbers(Z), told, claims, width, source)
+        return order, self._overwrite(Z, told[order], source)
 
     def tell(
-        self, values: Array, violations: Array | None = None, constraints: Constraints | None = None
+        self,
+        values: Array,
+        violations: Array | None = None,
+        constraints: Constraints | None = None,
+        relaxed: Scores | None = None,
     ) -> bool:
         """Take the asked points' values. Returns whether this completes a generation.
 
-        `violations` rank the points, and the `constraints` behind them steer later ones.
+        `violations` rank the points, and the `constraints` behind them steer later ones. The strategy gets
+        the `relaxed` scores instead, if there are any, but the best point is chosen without them.
         """
         Z = self.asked()
         if len(values) != len(Z):
             raise ValueError(f"expected values for the {len(Z)} points that were asked, got {len(values)}")
         self.n_eval += self.n_asked
         self.n_asked = 0
-        return self._take(Z, ranking.score(values, violations), constraints)
+        return self._take(Z, ranking.score(values, violations), constraints, relaxed)
 
     def best(self) -> Points | None:
         if self.started and (answer := self.strategy.answer()) is not None:
@@ -110,10 +133,46 @@ class Run:
             return None
         return Points(self.batch[: len(self.told)], self.told)
 
-    def _overwrite(self, Z: Array, points: Any, source: str) -> None:
-        if len(points) != len(Z):
-            raise ValueError(f"{source} has {len(points)} points, expected {len(Z)}")
-        Z[...] = self.encoding.encode(points, source, near=Z)
+    def _overwrite(self, Z: Array, X: Array, source: str, patient: bool = False) -> Array:
+        """Put the legal ones of X in Z. A run cannot begin with none, which is refused unless `patient`."""
+        if len(X) != len(Z):
+            raise ValueError(f"{source} has {len(X)} points, expected {len(Z)}")
+        legal = self.encoding.legal(X)
+        if self.best_x is None and not patient and not legal.any():
+            self.encoding.refuse_illegal(X, source)
+        Z[legal] = self.encoding.placed(X[legal], Z[legal])
+        return legal
+
+    def _repair(self, progress: float) -> None:
+        """Repair the waiting points, and leave out those that this makes illegal."""
+        assert self.repair is not None and self.batch is not None
+        source = "the repair's result"
+        for tries_left in reversed(range(MAX_IDLE_BATCHES)):
+            batch, n_told = self.batch, 0 if self.told is None else len(self.told)
+            waiting = batch[n_told:]
+            with np.errstate(divide="ignore", invalid="ignore"):  # such as w / sum(w) on the corner at 0
+                X = self.encoding.read(self.repair(self.encoding.decode(waiting)), source)
+            legal = self._overwrite(waiting, X, source, patient=tries_left > 0)
+            if not (tries_left or legal.any()):
+                waiting[0], legal[0] = self.best_x, True  # spends an evaluation, so that the run can end
+            if legal.any():
+                break
+            if self.started:
+                self._skip(batch)
+                self.batch = self._next_batch(progress)
+            else:
+                waiting[...] = self.encoding.box.sample(self.strategy.rng, len(waiting))
+        if not legal.all():
+            rows = np.concatenate([np.ones(n_told, bool), legal]).nonzero()[0]
+            self.part_of, self.batch = (batch, rows), batch[rows]
+        self.repaired = True
+
+    @np.errstate(all="ignore")
+    def _skip(self, batch: Array) -> None:
+        """Tell the strategy that the whole batch failed."""
+        none, known = np.arange(0), self.strategy.constraints
+        self.part_of, self.strategy.constraints = (batch, none), known and known.rows(none)
+        self._hand_over(batch[none], np.array([self.best_score])[none])
 
     # Strategies meet infinite scores and collapsed swarms, and handle what NumPy would warn of.
     @np.errstate(all="ignore")
@@ -123,16 +182,20 @@ class Run:
         return X if strategy.steering is None or not strategy.steerable else strategy.steer(X)
 
     @np.errstate(all="ignore")
-    def _take(self, Z: Array, scores: Scores, constraints: Constraints | None = None) -> bool:
+    def _take(
+        self, Z: Array, scores: Scores, constraints: Constraints | None = None, relaxed: Scores | None = None
+    ) -> bool:
         i = scores.argmin()
         if self.best_x is None or scores[i] < self.best_score:
             self.best_x, self.best_score = Z[i].copy(), scores[i]
         batch = self.batch
         assert batch is not None
+        if relaxed is not None:
+            scores = relaxed
         if constraints is not None and self.strategy.steering is not None:
             self.strategy.steering.record(Z, constraints)
-            if self.told_constraints is not None:
-                constraints = Constraints.joined([self.told_constraints, constraints])
+            if self.told is not None:
+                constraints = Constraints.joined([self._told_constraints(constraints), constraints])
             self.strategy.constraints = constraints
             self.told_constraints = constraints if len(constraints.G) < len(batch) else None
         if self.told is not None:
@@ -140,7 +203,21 @@ class Run:
         if len(scores) < len(batch):
             self.told = scores
             return False
-        self.batch, self.told, self.repaired = None, None, False
+        return self._hand_over(batch, scores)
+
+    def _told_constraints(self, like: Constraints) -> Constraints:
+        """Those of the rows told before. A warm start may have had other columns, or none."""
+        assert self.told is not None
+        shapes = [(len(self.told), table.shape[1]) for table in (like.G, like.H)]
+        known = self.told_constraints
+        if known is not None and [known.G.shape, known.H.shape] == shapes:
+            return known
+        return like._replace(G=np.full(shapes[0], np.nan), H=np.full(shapes[1], np.nan))
+
+    def _hand_over(self, batch: Array, scores: Scores) -> bool:
+        if self.part_of is not None:
+            batch, scores = self._made_whole(batch, scores, *self.part_of)
+        self.batch, self.told, self.repaired, self.part_of = None, None, False, None
         if self.started:
             return self.strategy.tell(batch, scores)
         size = self.strategy.p._swarm_size(self.encoding.box.n_var)
@@ -153,13 +230,24 @@ class Run:
         self.started = True
         return True
 
+    def _made_whole(self, part: Array, scores: Scores, whole: Array, rows: Array) -> Points:
+        def spread(told: Array, missing: Any) -> Array:
+            filled = np.full((len(whole), *told.shape[1:]), missing)
+            filled[rows] = told
+            return filled
+
+        whole[rows] = part
+        if (known := self.strategy.constraints) is not None:
+            self.strategy.constraints = known._replace(G=spread(known.G, np.nan), H=spread(known.H, np.nan))
+        return Points(whole, spread(scores, ranking.worst(np.array(self.best_score))))
+
     def __getstate__(self) -> dict[str, Any]:
         return {"format": FORMAT, **vars(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["format"] != FORMAT:
+        if state["format"] > FORMAT:
             raise ValueError(
                 f"this checkpoint has format {state['format']}, and this version of pso-variants reads "
-                f"format {FORMAT}: upgrade pso-variants"
+                f"up to format {FORMAT}: upgrade pso-variants"
             )
         vars(self).update({name: item for name, item in state.items() if name != "format"})

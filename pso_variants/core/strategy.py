@@ -34,6 +34,9 @@ class Strategy(ABC, Generic[P]):
     steerable = True  # whether the run may steer the batch that was just asked. Gradient probes must stay.
     settled: str | None = None  # why more search has stopped paying
     finished: str | None = None  # why the run must end. If it is asked all the same, it still gives points.
+    catching_up = False  # while it is improving behind its record, tolerances must not see convergence
+
+    fixed: tuple[str, ...] = ("pop_size",)  # the parameters that `start` has built its state on
 
     def __init__(self, p: P, box: Box, rng: np.random.Generator) -> None:
         self.p, self.box, self.rng = p, box, rng
@@ -69,6 +72,14 @@ class Strategy(ABC, Generic[P]):
         if self.steering is not None:
             self.steering.steer(X)
         return X
+
+    def retune(self, p: P) -> None:
+        """Go on with other parameters, of which the `fixed` ones are unchanged."""
+        self.p = p
+
+    def velocities(self) -> Array | None:
+        """A row for each of `members`, if they have velocities."""
+        return getattr(self, "V", None)
 
     def learned(self) -> dict[str, Array | Points]:
         """What a callback may read of the algorithm's own mechanism."""
@@ -114,6 +125,7 @@ class Swarm(Strategy[S]):
     def ask(self, progress: float) -> Array:
         X = self.swarm.X
         if self.p.boundary != "skip":
+            self.asked = None
             self.move(progress)
             return X
         for _ in range(MAX_IDLE_MOVES):
@@ -134,3 +146,11 @@ class Swarm(Strategy[S]):
 
     def members(self) -> Points:
         return Points(self.swarm.pbest, self.swarm.pbest_score)
+
+    def retune(self, p: S) -> None:
+        self.p = p
+        if hasattr(self, "swarm"):
+            self.swarm.confine_by(p.v_max, p.boundary)
+
+    def velocities(self) -> Array:
+        return self.swarm.V

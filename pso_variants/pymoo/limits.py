@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from numbers import Real
+from types import SimpleNamespace
 from typing import Any
 
 from pymoo.core.algorithm import Algorithm
@@ -22,6 +23,7 @@ _LIMITS = {
     TimeBasedTermination: "max_time",
 }
 _PARTS = ("criteria", "terminations")  # where pymoo's combinations keep their members
+_STATE = ("perc", "force_termination", "counter", "data", "delta_ideal", "delta_nadir", "delta_f")
 
 
 def default_budget(n_var: int) -> int:
@@ -107,6 +109,38 @@ def outlook(termination: Termination, algorithm: Algorithm) -> tuple[float | Non
     if isinstance(termination, TerminateIfAll):
         return min(shares, default=None), max(left, default=math.inf)
     return max(shares, default=None), min(left, default=math.inf)
+
+
+def is_reached(termination: Termination, algorithm: Algorithm) -> bool:
+    return (outlook(termination, algorithm)[0] or 0.0) >= 1.0
+
+
+def review(termination: Termination, algorithm: Algorithm) -> None:
+    """Bring a termination's verdict up to date with limits that are new or were changed in place."""
+    if algorithm.start_time is None or termination.force_termination:
+        return
+    # While the callback of the last generation runs, that generation is not counted yet.
+    now = SimpleNamespace(**vars(algorithm) | {"n_iter": max(algorithm.n_iter, algorithm._ended + 1)})
+    for part in _all_within(termination):
+        if part.has_terminated() and issubclass(type(part), tuple(_LIMITS)) and not is_reached(part, now):
+            part.perc = termination.perc = 0.0
+    if not isinstance(termination, TerminateIfAll) and is_reached(termination, now):
+        termination.perc = 1.0
+
+
+def postpone(termination: Termination) -> None:
+    """Let no tolerance be met for its whole period."""
+    for part in _all_within(termination):
+        if isinstance(part, RobustTermination):
+            part.history.append(0.0)
+
+
+def settings(termination: Termination) -> list[Any]:
+    """What two terminations share if they are the same but for their state."""
+    return [
+        (type(part), {k: v for k, v in vars(part).items() if isinstance(v, Real) and k not in _STATE})
+        for part in _all_within(termination)
+    ]
 
 
 def is_firm(termination: Termination) -> bool:

@@ -11,14 +11,19 @@ from pymoo.core.problem import Problem
 from ..core import ranking
 from ..core.arrays import Array, Points, Scores
 from ..core.run import Run
-from .evaluation import Outputs
+from .outputs import COUNTED_BY, Outputs, of_points
+
+SERIAL = "swarm_serial"  # an individual's label, by which it is known when it comes back
+_LABELS = {SERIAL, "n_gen", "n_iter", "V"}
+_SCORE_BYTES = 16
+Row = tuple[Outputs, int]
 
 
 class Ledger:
     """The outputs that scores do not hold (G, H and the user's own), for the points that may yet be shown."""
 
     def __init__(self) -> None:
-        self.rows: dict[bytes, tuple[Outputs, int]] = {}
+        self.rows: dict[bytes, Row] = {}
         self.kept = 0
 
     def record(self, Z: Array, scores: Scores, outputs: Outputs) -> None:
@@ -32,22 +37,32 @@ class Ledger:
         live = [key for points in run.remembered() for key in _keys(*points)]
         self.rows = {
             key: ({name: column[i : i + 1].copy() for name, column in outputs.items()}, 0)
-            for key in live
-            if key in self.rows
-            for outputs, i in [self.rows[key]]
+            for key, (outputs, i) in self._find(live).items()
         }
         self.kept = len(self.rows)
+
+    def _find(self, keys: list[bytes]) -> dict[bytes, Row]:
+        """A score that was averaged or relaxed since is in no key, so there the point alone counts."""
+        found = {key: self.rows[key] for key in keys if key in self.rows}
+        if len(found) == len(set(keys)):
+            return found
+        by_point = {key[:-_SCORE_BYTES]: row for key, row in self.rows.items()}
+        return {key: row for key in keys if (row := by_point.get(key[:-_SCORE_BYTES]))} | found
 
     def population(self, run: Run, points: Points) -> Population:
         """Evaluated individuals, in the user's form."""
         pop = Population.new(X=run.encoding.decode(points.X), F=ranking.value(points.scores)[:, None])
-        for individual, cv, key in zip(pop, ranking.violation(points.scores), _keys(*points)):
-            individual.evaluated.update("FGH")
-            if key in self.rows:
-                outputs, i = self.rows[key]
-                individual.set_by_dict(**{name: _copy(column[i]) for name, column in outputs.items()})
-                individual.evaluated.update(outputs)
-            if key not in self.rows or cv == np.inf:  # NaN in any output counts as an infinite violation
+        keys = _keys(*points)
+        found, latest = self._find(keys), next(reversed(self.rows.values()), ({}, 0))[0]
+        for individual, cv, key in zip(pop, ranking.violation(points.scores), keys):
+            if key in found:
+                outputs, i = found[key]
+                shown = {name: _copy(column[i]) for name, column in outputs.items() if name != "F"}
+            else:  # it was never evaluated
+                shown = {name: np.full(latest[name].shape[1], np.nan) for name in latest.keys() & "GH"}
+            individual.set_by_dict(**shown)
+            individual.evaluated.update("FGH", shown)
+            if key not in found or cv == np.inf:  # NaN in a constraint counts as an infinite violation
                 individual.CV = np.array([cv])
         return pop
 
@@ -59,25 +74,34 @@ class Ledger:
         }
 
 
+def evaluated(X: Array, outputs: Outputs) -> Population:
+    """A batch as pymoo's evaluator would leave it."""
+    population = Population.new(**{"X": X} | outputs)
+    population.apply(lambda individual: individual.evaluated.update("FGH", outputs))
+    return population
+
+
 def is_evaluated(individual: Individual, problem: Problem) -> bool:
-    return all(
-        np.size(individual.get(key)) == n and individual.get(key) is not None for key, n in _widths(problem)
-    )
+    """Whether it has F and, unless that shows that it failed, its constraints."""
+    for key, count in COUNTED_BY.items():
+        given, width = individual.get(key), getattr(problem, count)
+        if width and (given is None or np.size(given) != width):
+            return _has_failed(individual.F) or (key != "F" and _has_failed(given))
+    return True
+
+
+def _has_failed(given: Any) -> bool:
+    return given is not None and np.size(given) > 0 and not np.isfinite(np.array(given, float)).all()
 
 
 def outputs_of(individuals: Sequence[Individual], problem: Problem) -> Outputs:
-    """The outputs of evaluated individuals, as `evaluate` gives them."""
-    outputs = {
-        key: np.array([np.ravel(individual.get(key)) for individual in individuals], float)
-        for key, _ in _widths(problem)
-    }
-    for key in set.intersection(*(individual.evaluated for individual in individuals)) - set("FGH"):
-        outputs[key] = np.fromiter((individual.get(key) for individual in individuals), object)
+    """The outputs of evaluated individuals, as `evaluate` gives them, and whatever else was set on them."""
+    keys = [key for key, count in COUNTED_BY.items() if getattr(problem, count)]
+    outputs = of_points(problem, [{key: each.get(key) for key in keys} for each in individuals])
+    own = set().union(*(each.evaluated | (each.data.keys() - _LABELS) for each in individuals))
+    for key in sorted(own - {"X", *COUNTED_BY}):
+        outputs[key] = np.fromiter((_copy(each.get(key)) for each in individuals), object)
     return outputs
-
-
-def _widths(problem: Problem) -> list[tuple[str, int]]:
-    return [(key, n) for key, n in (("F", 1), ("G", problem.n_ieq_constr), ("H", problem.n_eq_constr)) if n]
 
 
 def _keys(Z: Array, scores: Scores) -> list[bytes]:

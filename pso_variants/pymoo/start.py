@@ -18,6 +18,7 @@ from ..core.run import Run
 from ..core.steering import Steering
 from ..core.strategy import Strategy
 from .evaluation import constraints_of, violation
+from .permutations import refuse_permutations
 from .populations import Ledger, is_evaluated, outputs_of
 from .variables import encoding_of
 
@@ -43,7 +44,13 @@ def start_run(
     size = parameters._swarm_size(box.n_var)
     refuse_too_large(size, len(encoding.lo), strategy.extra_floats())
 
-    first, evaluated = _given_points(problem, encoding, sampling, size, rng)
+    drawn = callable(sampling)
+    if drawn:
+        sampling = sampling(problem, size, random_state=rng)
+    if isinstance(sampling, Individual):
+        sampling = Population.create(sampling)
+    refuse_permutations(problem, sampling, drawn, repairer(problem, repair, np.random.default_rng(0)))
+    first, evaluated = _given_points(problem, encoding, sampling, drawn)
     if len(first) < size:
         first = np.concatenate([first, box.sample(rng, size - len(first))])
     ledger, known, constraints = Ledger(), None, None
@@ -52,8 +59,11 @@ def start_run(
         known = ranking.score(outputs["F"][:, 0], violation(outputs))
         constraints = constraints_of(outputs)
         ledger.record(first[: len(known)], known, outputs)
-    repairer = None if repair is None or type(repair) is NoRepair else Repairer(problem, repair, rng)
-    return Run(strategy, encoding, first, known, repairer, constraints), ledger
+    return Run(strategy, encoding, first, known, repairer(problem, repair, rng), constraints), ledger
+
+
+def repairer(problem: Problem, repair: Any, rng: np.random.Generator) -> "Repairer | None":
+    return None if repair is None or type(repair) is NoRepair else Repairer(problem, repair, rng)
 
 
 class Repairer:
@@ -77,14 +87,9 @@ def _generator(seed: Any) -> np.random.Generator:
 
 
 def _given_points(
-    problem: Problem, encoding: Encoding, sampling: Any, size: int, rng: np.random.Generator
+    problem: Problem, encoding: Encoding, sampling: Any, drawn: bool
 ) -> tuple[Array, list[Individual]]:
     """The points that `sampling` gives, in the box and with the evaluated ones first; and those."""
-    drawn = callable(sampling)
-    if drawn:
-        sampling = sampling(problem, size, random_state=rng)
-    if isinstance(sampling, Individual):
-        sampling = Population.create(sampling)
     if sampling is None or not len(sampling):
         return np.empty((0, encoding.box.n_var)), []
     if not isinstance(sampling, Population):

@@ -62,6 +62,8 @@ def scaling_factors() -> Array:
 
 
 class LSERPSO(Swarm[Parameters]):
+    fixed = ("pop_size", "elite_size")
+
     def start(self, X: Array, scores: Scores) -> None:
         super().start(X, scores)
         chosen = self.rng.permutation(len(X))[: self.p.elite_size]

@@ -38,6 +38,8 @@ class Parameters(SwarmParameters):
 
 
 class PEPSO(Swarm[Parameters]):
+    fixed = ("pop_size", "bins")
+
     def start(self, X: Array, scores: Scores) -> None:
         super().start(X, scores)
         self.previous = scores

@@ -34,6 +34,8 @@ class CPSOH(Strategy[Parameters]):
     """The block swarms lie side by side in `split`. A block's move needs nothing of later blocks, so they all
     move at once when the last is scored."""
 
+    fixed = ("pop_size", "blocks")
+
     def start(self, X: Array, scores: Scores) -> None:
         box, rng = self.box, self.rng
         parts = np.array_split(np.arange(box.n_var), min(self.p.blocks or box.n_var, box.n_var))
@@ -86,6 +88,9 @@ class CPSOH(Strategy[Parameters]):
 
     def members(self) -> Points:
         return self.shown
+
+    def velocities(self) -> Array:
+        return self.full.V
 
     def extra_floats(self) -> int:
         return 4 * self.p.pop_size * self.box.n_var

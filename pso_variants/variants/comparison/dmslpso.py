@@ -40,6 +40,8 @@ class Parameters(SwarmParameters):
 
 
 class DMSLPSO(Swarm[Parameters]):
+    fixed = ("pop_size", "group_size")
+
     def start(self, X: Array, scores: Scores) -> None:
         super().start(X, scores)
         self.group = np.arange(len(X)) // self.p.group_size

@@ -57,8 +57,7 @@ class _EvaluatesByItself(RPSO):
         X, out = self._ask(), {}
         self.problem._evaluate(X, out)
         self.evaluator.n_eval += len(X)
-        self._tell({"F": self.values(out["F"], len(X))[:, None]})
-        self._post_advance()
+        self._end_batch(self._tell({"F": self.values(out["F"], len(X))[:, None]}))
 
 
 @caught_by("wrong_shape_is_explained")
@@ -154,3 +153,14 @@ class ShowsItsOwnArrays(RPSO):
 class DropsTheKeywordsOfMinimize(RPSO):
     def setup(self, problem, termination, seed, **keywords):
         return super().setup(problem, termination=termination, seed=seed)
+
+
+@caught_by("newer_checkpoint_is_refused")
+class StoresItsClassBeforeItsFormat(RPSO):
+    __reduce_ex__ = object.__reduce_ex__
+
+
+@caught_by("feasible_comes_first")
+class ReportsTheLowestValue(RPSO):
+    def _tell(self, outputs):
+        return super()._tell(outputs | {"G": 0 * outputs["G"]})

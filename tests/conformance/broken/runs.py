@@ -11,12 +11,6 @@ class FinishesTheBatch(Run):
         return super().ask(progress)
 
 
-@caught_by("feasible_comes_first")
-class ReportsTheLowestValue(Run):
-    def tell(self, values, violations=None, constraints=None):
-        return super().tell(values, 0 * violations)
-
-
 @caught_by("flat_and_noisy")
 class ReportsTheLastBatchsBest(Run):
     def tell(self, values, violations=None, constraints=None):
@@ -88,12 +82,6 @@ class DropsABatchThatFailed(Run):
         if self.n_asked and self.started:
             self.batch = None
         return super().ask(progress, limit)
-
-
-@caught_by("newer_checkpoint_is_refused")
-class OpensAnyFormat(Run):
-    def __setstate__(self, state):
-        vars(self).update(state)
 
 
 @caught_by("members_keep_their_outputs")

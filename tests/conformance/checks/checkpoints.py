@@ -1,6 +1,7 @@
 """Plain pickle between any two steps resumes bit for bit, and what it stores does not grow."""
 
 import pickle
+import re
 from unittest import mock
 
 import numpy as np
@@ -87,8 +88,12 @@ def check_newer_checkpoint_is_refused(kind):
     for thing in (small(kind).setup(Recorded()), deap_strategy(small(kind), Recorded())):
         with mock.patch.object(run, "FORMAT", run.FORMAT + 1):
             newer = pickle.dumps(thing)
-        with pytest.raises(ValueError, match=f"format {run.FORMAT + 1}"):
-            pickle.loads(newer)
+        # It may name a class that this release lacks, even as its own.
+        name = type(thing).__name__.encode()
+        for stored in (newer, newer.replace(name, name.swapcase())):
+            with pytest.raises((ValueError, AttributeError)) as caught:
+                pickle.loads(stored)
+            assert re.search(f"format {run.FORMAT + 1}.*upgrade", str(caught.value))
 
 
 def check_state_does_not_grow(kind):

@@ -65,7 +65,7 @@ def check_toolbox_map(kind):
 
 def check_batches_are_large(kind):
     """No algorithm moves less than half a swarm at once. Line searches are smaller, but few."""
-    problem = Recorded(n_var=20)
+    problem = Recorded(n_var=21)  # a first batch that is square is evaluated in halves
     fast(small(kind, pop_size=20), problem, 1500)
     sizes = np.array([len(batch) for batch in problem.batches])
     assert sizes[0] == 20

@@ -1,0 +1,165 @@
+"""An algorithm's keywords: declaring them, checking them, and changing them during a run."""
+
+import inspect
+import warnings
+from dataclasses import fields, replace
+from typing import Any, ClassVar, dataclass_transform
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.callback import Callback
+
+from ..core.parameters import Parameters, refuse_unknown
+from ..core.run import Run
+from ..core.strategy import Strategy
+from . import limits
+from .display import Output
+from .evaluation import Evaluator
+from .start import repairer
+
+
+@dataclass_transform(kw_only_default=True, eq_default=False)
+class _Declared(Algorithm):
+    """Tells editors that a subclass's keywords are its annotated attributes and its parameters' fields."""
+
+    problem: Any = None
+    _run: Run | None = None
+
+
+class Configurable(_Declared):
+    sampling: Any = None
+    repair: Any = None
+    steering: bool = True
+    termination: Any = None
+    seed: Any = None
+    callback: Any = None
+    output: Any = None
+    display: Any = None
+    evaluator: Any = None
+    archive: Any = None
+    verbose: bool = False
+    save_history: bool = False
+    return_least_infeasible: bool = False
+
+    _strategy: ClassVar[type[Strategy[Any]]]
+    _parameters: ClassVar[type[Parameters]]
+    _keywords: ClassVar[dict[str, Any]] = {}
+
+    def __init_subclass__(cls, strategy: type[Strategy[Any]] | None = None) -> None:
+        if strategy is None:
+            return
+        cls._strategy = strategy
+        cls._parameters = next(base for base in cls.__bases__ if issubclass(base, Parameters))
+        cls._keywords = {field.name: field.default for field in fields(cls._parameters)} | PYMOO_KEYWORDS
+        cls.__doc__ = f"{inspect.cleandoc(cls._parameters.__doc__ or '')}\n\n{_PYMOO_KEYWORDS_DOC}"
+        inherited = cls.__init__
+
+        def __init__(self: Configurable, **keywords: Any) -> None:
+            inherited(self, **keywords)
+
+        signature = [inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)]
+        signature += [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
+            for name, default in cls._keywords.items()
+        ]
+        __init__.__signature__ = inspect.Signature(signature)  # type: ignore[attr-defined]
+        __init__.__qualname__ = f"{cls.__name__}.__init__"
+        cls.__init__ = __init__  # type: ignore[method-assign]
+
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(output=Output(), evaluator=Evaluator())
+        self.__dict__.update(vars(self._parameters()))
+        self._configure(type(self).__name__, keywords)
+
+    @property
+    def parameters(self) -> Parameters:
+        """The algorithm's own settings, checked."""
+        return self._parameters(
+            **{field.name: getattr(self, field.name) for field in fields(self._parameters)}
+        )
+
+    def __repr__(self) -> str:
+        defaults = vars(self._parameters())
+        changed = (
+            f"{name}={getattr(self, name)!r}" for name in defaults if getattr(self, name) != defaults[name]
+        )
+        return f"{type(self).__name__}({', '.join(changed)})"
+
+    def _configure(self, owner: str, keywords: dict[str, Any]) -> None:
+        refuse_unknown(owner, keywords, self._keywords)
+        # None stands for pymoo's default, which the constructor has put in place.
+        self.__dict__.update({k: v for k, v in keywords.items() if v is not None or k not in _NEVER_NONE})
+        self.__dict__.update(vars(self.parameters))
+        for name in PYMOO_KEYWORDS:
+            _check(name, getattr(self, name))
+
+    def __setattr__(self, name: str, given: Any) -> None:
+        """Set on a running algorithm, a keyword takes effect from the next batch, or else warns."""
+        if name in self._keywords and self._run is not None and _is_change(name, given, getattr(self, name)):
+            try:
+                given = self._applied(self._run, name, given)
+            except (TypeError, ValueError) as error:
+                warnings.warn(f"{type(self).__name__} goes on with its old {name}: {error}", stacklevel=2)
+                return
+            self._changed = True
+        object.__setattr__(self, name, given)
+
+    def _applied(self, run: Run, name: str, given: Any) -> Any:
+        """Pass a change on to whatever reads it. Returns the value to keep."""
+        if name not in PYMOO_KEYWORDS:
+            parameters = replace(run.strategy.p, **{name: given})
+            given = getattr(parameters, name)
+            if name not in run.strategy.fixed:
+                run.strategy.retune(parameters)
+                return given
+        _check(name, given)
+        if name in (*run.strategy.fixed, *_SPENT_AT_SETUP) and not _same(given, getattr(self, name)):
+            raise ValueError("it cannot change after setup, so start a new run, with sampling=algorithm.pop")
+        if name == "termination":
+            given = limits.DefaultBudget(self.problem.n_var) if given is None else limits.prepared(given)
+            limits.review(given, self)
+        elif name == "repair":
+            run.repair = repairer(self.problem, given, run.strategy.rng)
+            run.repaired |= run.n_asked > 0 or (run.started and run.told is not None)  # they are on their way
+        elif name in ("verbose", "output") and hasattr(self.display, name):
+            setattr(self.display, name, given)
+        elif name == "evaluator":
+            given = given or Evaluator()
+            given.n_eval = max(given.n_eval, self.evaluator.n_eval)
+        return Callback() if name == "callback" and given is None else given
+
+
+PYMOO_KEYWORDS = {
+    name: getattr(Configurable, name) for name in inspect.get_annotations(Configurable) if name[0] != "_"
+}
+_PYMOO_KEYWORDS_DOC = """\
+`sampling` is a pymoo sampler, an array of points or a Population, evaluated or not. `repair` and the other
+keywords are pymoo's. With no termination, the budget is 10,000 × n_var evaluations, at most 1,000,000.
+
+`steering` is this library's addition. Under constraints it moves each proposal to where a model of them
+predicts it to be feasible. False leaves the bare rule: feasible first, then less violation."""
+_NEVER_NONE = ("callback", "output", "evaluator")
+_SPENT_AT_SETUP = ("sampling", "seed", "steering")
+
+
+def _check(name: str, given: Any) -> None:
+    if isinstance(given, type):
+        raise TypeError(f"{name} must be an object, not a class: write {given.__name__}()")
+    if name in ("repair", "callback") and given is not None and not callable(given):
+        raise TypeError(f"{name} must be a pymoo {name.title()}, not {given!r}")
+    if name == "steering" and not isinstance(given, bool | np.bool_):
+        raise TypeError(f"steering must be True or False, not {given!r}")
+    if name == "sampling" and not (given is None or callable(given) or _has_points(given)):
+        raise TypeError(f"sampling must be a pymoo Sampling, an array or a Population, not {given!r}")
+
+
+def _has_points(sampling: Any) -> bool:
+    return hasattr(sampling, "X") or (hasattr(sampling, "__len__") and not isinstance(sampling, str))
+
+
+def _is_change(name: str, given: Any, old: Any) -> bool:
+    return given is not old or name == "verbose"  # `setup` gives that one to the display alone
+
+
+def _same(one: Any, other: Any) -> bool:
+    return np.isscalar(one) and np.isscalar(other) and one == other
