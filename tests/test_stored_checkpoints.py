@@ -32,6 +32,7 @@ STORING = ("core", "variants", "pymoo", "deap", "algorithms", "problems")  # the
 # Their classes that no checkpoint holds an object of.
 NEVER_STORED = {
     "core.checkpoints._New",
+    "core.bfgs.CentralBFGS",
     "core.parameters.Number",
     "core.parameters.Pair",
     "core.particles._Block",

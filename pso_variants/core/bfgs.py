@@ -133,37 +133,4 @@ class BFGS:
 
 
 class CentralBFGS(BFGS):
-    """BFGS with two additions that the papers' algorithms do not have.
-
-    Once its steps are as short as its probes, the error of a forward difference is as large as the gradient,
-    so it goes over to central differences. And it scales H up whenever a step shows it too small, which
-    follows a curved valley in about half the steps that a bold H₀ takes.
-    """
-
-    central = False
-
-    def _prior(self, s: Array, y: Array) -> Array:
-        H = np.eye(len(s)) * (s.dot(s) / s.dot(y)) if self.H is None else self.H
-        H *= min(max(1.0, 2 * s.dot(y) / y.dot(H.dot(y))), 100.0)
-        return H
-
-    def ask(self) -> Array:
-        X = super().ask()
-        if self.direction is not None or not self.central:
-            return X
-        mirrored = self.box.clip(2 * self.x - X)
-        self.h = (X.take(self.diagonal) - mirrored.take(self.diagonal)) / self.width
-        return np.concatenate([X, mirrored])
-
-    def tell(self, X: Array, scores: Scores) -> bool:
-        if self.direction is None and self.central:
-            self.evals_left -= len(X)
-            ahead, behind = ranking.rise(self.score, scores).reshape(2, -1)
-            self._take_gradient((ahead - behind) / self.h)
-            return False
-        short = self.direction is not None and (np.abs(self.direction[self.real]) < 16 * self.probe).all()
-        improved = super().tell(X, scores)
-        if short and not self.central:
-            # Gradients of the two kinds differ by that error, so no curvature is read from their difference.
-            self.central, self.stuck, self.direction, self.s = True, False, None, np.zeros(len(self.real))
-        return improved
+    """AutoPSO's checkpoints of format 1 name this class. Only its best point is read."""

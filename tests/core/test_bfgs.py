@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import lsq_linear, rosen
 
 from pso_variants.core import ranking
-from pso_variants.core.bfgs import BFGS, CentralBFGS, bfgs_update
+from pso_variants.core.bfgs import BFGS, bfgs_update
 from pso_variants.core.box import Box
 
 from ..variants.scripted import close
@@ -30,14 +30,14 @@ def cube(n_var, real=None):
     return Box(np.full(n_var, -5.0), np.full(n_var, 5.0), real)
 
 
-def descend(f, box, x, max_evals, violation=None, kind=BFGS):
+def descend(f, box, x, max_evals, violation=None):
     """The finished search, and every point that it asked for."""
 
     def scores(X):
         return ranking.score(f(X), violation(X) if violation else None)
 
     x = np.array(x, float)
-    search, asked = kind(box, x, scores(x[None])[0], max_evals), [np.empty((0, len(x)))]
+    search, asked = BFGS(box, x, scores(x[None])[0], max_evals), [np.empty((0, len(x)))]
     with np.errstate(all="ignore"):  # as in a run
         while not search.done:
             asked.append(search.ask())
@@ -144,12 +144,3 @@ def test_what_was_learned_of_the_violation_is_forgotten_on_turning_feasible():
     assert len(before) > 7  # more than one step, so there was curvature to forget
     _, asked = descend(f, cube(2), [-4, -4], len(before) + 7, violation)
     close(asked[len(before) :], descend(f, cube(2), entered.x, 7, violation)[1])
-
-
-def test_central_differences_pass_the_limit_of_forward_ones():
-    """A forward difference of 1e-7 is level half a probe short of the minimum."""
-    centre = np.linspace(-2, 2, 5)
-    f = least_squares(1, 5, 100, centre)[2]
-    forward, _ = descend(f, cube(5), np.full(5, 4), 5000)
-    central, _ = descend(f, cube(5), np.full(5, 4), 5000, kind=CentralBFGS)
-    assert abs(central.x - centre).max() < 1e-10 < abs(forward.x - centre).max()

@@ -3,7 +3,6 @@
 import numpy as np
 from pymoo.optimize import minimize
 from pymoo.problems.functional import FunctionalProblem
-from scipy.stats import mannwhitneyu
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from pso_variants import AutoPSO
@@ -19,8 +18,10 @@ KEPT = [[0.9, 0.1], [0.9, 0.9], [0.9, 0.9], [0.1, 0.1]]  # against a share of 0.
 
 
 def moved(V=0.0):
-    hand = ByHand(AutoPSO(pop_size=4), *SORTED, V=V)
-    hand.strategy.scout.due = np.inf
+    hand = ByHand(AutoPSO(pop_size=4), *SORTED)
+    hand.strategy = hand.strategy.relay.swarm
+    hand.strategy.launch(4, shrinks=False)
+    hand.strategy.V[...] = V
     return hand, hand.ask(uniform(CHOICES), uniform(KEPT))
 
 
@@ -54,16 +55,8 @@ def rotated(scales, kink=False):
 def test_the_descent_gains_a_factor_of_ten_on_a_rotated_ellipsoid(monkeypatch):
     problem = rotated(np.logspace(0, 3, 10))
     whole = errors(problem, 2000, (1, 2, 3))
-    monkeypatch.setattr(autopso.AutoPSO, "descends_up_to", 0)
+    monkeypatch.setattr(autopso.Scout, "descends_up_to", 0)
     assert 10 * np.median(whole) < np.median(errors(problem, 2000, (1, 2, 3)))
-
-
-def test_the_learned_basis_helps_in_a_rotated_valley_with_kinks(monkeypatch):
-    # Errors spread over two orders of magnitude, and rounding reshuffles them, so a few seeds show nothing.
-    problem, seeds = rotated(np.logspace(0, 6, 6), kink=True), range(1, 16)
-    whole = errors(problem, 12_000, seeds)
-    monkeypatch.setattr(autopso.AutoPSO, "rotates_up_to", 0)
-    assert mannwhitneyu(whole, errors(problem, 12_000, seeds), alternative="less").pvalue < 0.01
 
 
 def watched(problem, evals, read):
@@ -81,14 +74,6 @@ def test_each_basis_is_used_where_it_succeeds():
         < 0.5
         < own_axes(rotated(np.logspace(0, 3, 6), kink=True))
     )
-
-
-def test_the_swarm_is_sized_from_the_budget_and_shrinks_to_ten():
-    sizes = watched(get_problem("rastrigin", 10, rotate=1), 10_000, lambda algorithm: len(algorithm.pop))
-    assert sizes[0] == 12
-    # 0.18·√(evaluations left × 10), of which the first descent may have taken up to 3,000
-    assert 47 <= max(sizes) <= 56
-    assert sizes[-1] == 10
 
 
 def test_a_collapsed_swarm_starts_again():

@@ -1,57 +1,105 @@
-"""When to descend, and from where."""
+"""When to search locally, how, and from where."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from ...core import ranking
-from ...core.arrays import Array, Scores
-from ...core.bfgs import CentralBFGS
+from ...core.arrays import Array, Points, Scores
 from ...core.box import Box
+from ...core.constraints import Constraints
+from ...core.descent import Descent
+from ...core.steering import Steering
+from .model import Model
+from .pace import Pace
 
 
 class Scout:
-    """Now and then descends from the swarm's best point, and less often each time that sets no record.
+    """Opens a small budget with the model. Later it descends now and then, less often while that fails.
 
-    The swarm never hears what it finds, so a deep local minimum cannot trap the swarm.
+    Descents start from the flock's best point and from a fresh one, in turn. The flocks never hear what they
+    find, so a deep local minimum cannot trap them.
     """
 
-    rest = 5.0  # evaluations left to the swarm after a descent, for each one that the descent took
-    backoff = 1.5  # lengthens the rest with every descent in a row that set no record
+    models_up_to = 20  # variables
+    small_budget = 50  # evaluations a variable, up to which the model may take them all
+    opening = 20  # evaluations a variable for the model, where the budget is unknown
+    descends_up_to = 2000  # variables; beyond, BFGS takes too much room
     evals = 300  # the most in one descent, for each variable
-    last_call = 0.93  # the progress at which the swarm's final point is polished, rest or not
+    rest = 4.0  # evaluations left to the flocks after a descent, for each one that it took
+    backoff = 1.3  # lengthens the rest with every descent in a row that set no record
+    fresh_every = 2  # descents
+    last_call = 0.95  # the progress at which the flocks' best point is polished, rest or not
+    wide = 1
+    free = 0
 
-    def __init__(self, box: Box, record: Any) -> None:
-        self.box, self.record = box, record
-        self.search: CentralBFGS | None = None
-        self.due = 0.0 if box.real.any() else math.inf
-        self.misses, self.polished = 0, not box.real.any()
+    def __init__(self, box: Box, rng: np.random.Generator, first: Points, size: int | None) -> None:
+        self.box, self.rng, self.size = box, rng, size
+        self.search: Model | Descent | None = (
+            Model(box, rng, first) if box.n_var <= self.models_up_to else None
+        )
+        self.due = 0.0 if box.n_var <= self.descends_up_to else math.inf
+        self.descents, self.misses, self.polished = 0, 0, False
+        self.ends: list[Array] = []  # where the last few descents began and ended
 
-    def note(self, score: Any) -> None:
-        self.record = min(self.record, score)
+    @classmethod
+    def floats_needed(cls, n_var: int) -> int:
+        return Descent.floats_needed(n_var) if n_var <= cls.descends_up_to else 0
 
-    def wants(self, n_eval: int, progress: float) -> bool:
-        if self.search is None and not self.polished and progress > self.last_call:
-            self.polished, self.due = True, 0.0
-        return n_eval >= self.due
+    @property
+    def modelling(self) -> bool:
+        return isinstance(self.search, Model)
 
-    def ask(self, x: Array, score: Any) -> Array:
+    def wants(self, pace: Pace, record: Points, noisy: bool) -> bool:
+        if isinstance(self.search, Model):
+            if pace.firm:
+                short = pace.n_eval + pace.left <= self.small_budget * self.box.n_var
+            else:
+                short = pace.n_eval < self.opening * self.box.n_var
+            if short and not self.search.done:
+                return True
+            self.search = None
+        if noisy or not self.box.real.any():  # differences of noise are no slope
+            return False
+        return self.search is not None or pace.n_eval >= self.due or self._is_last_call(pace)
+
+    def _is_last_call(self, pace: Pace) -> bool:
+        return pace.firm and pace.progress > self.last_call and not self.polished and self.due < math.inf
+
+    def ask(self, pace: Pace, members: Points, record: Points, steering: Steering | None) -> Array:
+        if isinstance(self.search, Model):
+            return self.search.ask(self.size or 1)
         if self.search is None:
-            self.search = CentralBFGS(self.box, x, score, self.evals * self.box.n_var)
-            self.path = [score]  # its last few scores
+            self.rival, self.since = record.scores[0], pace.n_eval
+            self.leader = members.scores.min()
+            x, score = self._start(pace, members, record)
+            self.ends = [*self.ends[-6:], x.copy()]
+            width = self.size or self.wide
+            self.search = Descent(self.box, x, score, self.evals * len(x), steering=steering, width=width)
         return self.search.ask()
 
-    def tell(self, X: Array, scores: Scores, n_eval: int) -> None:
-        search, hopeless = self.search, False
+    def _start(self, pace: Pace, members: Points, record: Points) -> tuple[Array, Scores | None]:
+        """The best point that no descent has had yet, unless it is the turn of a fresh one."""
+        self.descents += 1
+        last_call = self._is_last_call(pace)
+        self.polished |= last_call
+        if last_call or self.descents % self.fresh_every:
+            for X, scores in (record, members) if last_call or self.descents == 1 else (members,):
+                best = scores.argmin()
+                if not any(np.array_equal(X[best], x) for x in self.ends):
+                    return X[best], scores[best]
+        return self.box.sample(self.rng, 1)[0], None
+
+    def tell(self, X: Array, scores: Scores, constraints: Constraints | None, n_eval: int) -> None:
+        search = self.search
         assert search is not None
-        if search.tell(X, scores):
-            memory = max(5, self.box.n_var // 2)
-            self.path = [*self.path[1 - memory :], search.score]
-            drop, behind = ranking.rise(search.score, np.array([self.path[0], self.record]))
-            hopeless = len(self.path) == memory and 10 * drop < -behind
-        if search.done or hopeless:
-            self.misses = 0 if search.score < self.record else min(self.misses + 1, 50)
-            taken = self.evals * self.box.n_var - search.evals_left
-            self.due, self.search = n_eval + taken * self.rest * self.backoff**self.misses, None
-            self.note(search.score)
+        if isinstance(search, Model):
+            search.tell(X, scores)
+            return
+        search.tell(X, scores, constraints)
+        if search.done or search.is_hopeless(self.rival):
+            self.misses = 0 if search.score < self.rival else min(self.misses + 1, 50)
+            if self.free and search.score < self.leader:
+                self.misses = min(self.misses, self.free)
+            self.due = n_eval + (n_eval - self.since) * self.rest * self.backoff**self.misses
+            self.search = None
+            self.ends.append(search.x)

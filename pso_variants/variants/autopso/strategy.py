@@ -1,27 +1,28 @@
-"""The strategy: whose turn it is, and when a swarm starts again."""
+"""Whose turn it is, what makes a generation, and when to stop."""
 
 import math
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
 from ...core import parameters, ranking
 from ...core.arrays import Array, Points, Scores
-from ...core.bfgs import CentralBFGS
 from ...core.parameters import Number
 from ...core.strategy import Strategy
-from .axes import principal_axes
+from .noise import Judge
+from .pace import Pace
+from .relay import Relay
 from .scout import Scout
-
-SMALLEST, FIRST, LARGEST = 10, 12, 600  # swarm sizes
+from .visited import Visited
 
 
 @dataclass(kw_only=True, eq=False)
 class Parameters(parameters.Parameters):
-    """A swarm with nothing to tune: it learns its steps and their basis, shrinks, restarts, and runs BFGS.
+    """A swarm with nothing to tune. It adapts to the budget, to noise and to the shape of the problem.
 
-    pop_size: the particles that a swarm starts with; None chooses from the budget and the problem's size.
+    pop_size: the particles in a swarm and the points in a batch, such as your number of workers. None chooses
+        from the budget and the problem's size.
 
     `learned` holds "c" (the step's length), "share" (of directions that a step keeps) and "use" (how often),
     each for the box's axes and for the swarm's own, and those axes as the columns of "basis".
@@ -30,163 +31,117 @@ class Parameters(parameters.Parameters):
     pop_size: Annotated[int | None, Number(4, whole=True, optional=True)] = None
 
     def _swarm_size(self, n_var: int) -> int:
-        return self.pop_size or FIRST
+        return self.pop_size or min(max(n_var + 2, 5), 12)
 
 
 class AutoPSO(Strategy[Parameters]):
-    inertia = 0.5
-    elite = 0.25  # the share of the swarm that leads
-    learning_rate = 0.2
-    least_use = 0.1  # of either basis, so that each can prove itself again
-    shrinks = True
-    collapsed = 1e-12  # the swarm's extent, relative to the box, at which it restarts
-    restarts = True
-    rotates_up_to = 200  # variables; beyond, a swarm has too few particles to show a basis
-    descends_up_to = 2000  # variables; beyond, BFGS takes too much room
+    """A batch holds the points of the judge or the scout, if either wants a turn, or else the relay's."""
+
+    steerable = False  # it steers its flocks' moves itself
 
     def start(self, X: Array, scores: Scores) -> None:
-        self.n_eval = len(X)
-        self.scout = Scout(self.box, scores[scores.argmin()])
-        self.batch = "moves"
-        self._new_swarm(X, scores)
-
-    def _new_swarm(self, X: Array, scores: Scores) -> None:
-        self.P, self.scores, self.V = X, scores, np.zeros_like(X)  # personal bests and velocities
-        self.size = 0  # at birth; chosen once there is progress to estimate the budget from
-        self.born, self.age, self.spent = 0.0, 0, False
-        self.basis = np.eye(self.box.n_var if self.box.n_var <= self.rotates_up_to else 0)
-        # For steps along the box's axes [0] and along the swarm's own [1]:
-        self.means = np.array([[0.5, 0.5], [0.3, 0.8]])  # of c, and of the share
-        self.merit = [1.0, 1.0]
+        box, rng, first = self.box, self.rng, Points(X, scores)
+        self.n_eval = self.generation_end = self.last_gain = len(X)
+        self.record = self.milestone = self.opening = _best(first)
+        self.relay = Relay(box, rng, first, self.p.pop_size)
+        self.scout = Scout(box, rng, first, self.p.pop_size)
+        self.judge = Judge()
+        self.visited = Visited(box, rng)
+        self.visited.add(X)
+        self.turn: Judge | Scout | None = None
+        self.n_own, self.n_moves = 0, 0  # the batch's points from that helper, and from the relay
 
     def ask(self, progress: float) -> Array:
-        self.steerable = True
-        if self.spent or (not self.size and progress > 0):
-            self.batch, self.born = "recruits", progress
-            self.size = self._size_for(progress)
-            missing = self.size - (0 if self.spent else len(self.P))
-            if missing > 0:
-                return self.box.sample(self.rng, missing)
-        best = self.scores.argmin()
-        if self.box.n_var <= self.descends_up_to and self.scout.wants(self.n_eval, progress):
-            self.batch = "descent"
-            self.steerable = False
-            return self.scout.ask(self.P[best], self.scores[best])
-        self.batch = "moves"
-        self._shrink(progress)
-        return self._move()
+        pace = Pace.of(self.n_eval, progress, self.left, self.paced)
+        judge, scout, relay, size = self.judge, self.scout, self.relay, self.p.pop_size
+        self.turn, self.n_moves, X = None, 0, self.record.X[:0]
+        if judge.wants(pace, self.record):
+            self.turn, X = judge, judge.ask(pace, self.record, relay.centre())
+        elif scout.wants(pace, self.record, judge.noisy):
+            self.turn, X = scout, scout.ask(pace, relay.members, self.record, self.steering)
+            if scout.modelling:
+                X = self._renewed(X)
+        self.n_own = len(X)
+
+        # Moves fill a helper's batch up to a multiple of pop_size.
+        room = math.inf if size is None else size - len(X) % size
+        if self.turn is None or room < (size or 0):
+            moves = relay.ask(pace, min(room, max(1, pace.left - judge.reserve(pace))), judge.answer)
+            moves = self._renewed(self.steer(moves))
+            self.n_moves, X = len(moves), np.concatenate([X, moves])
+        return X if len(X) else self.box.sample(self.rng, size or 1)  # it has finished, yet is asked
+
+    def _renewed(self, X: Array) -> Array:
+        return X if self.judge.noisy else self.visited.renewed(X)
 
     def tell(self, X: Array, scores: Scores) -> bool:
         self.n_eval += len(X)
-        if self.batch == "descent":
-            self.scout.tell(X, scores, self.n_eval)
+        self.visited.add_repaired(X)
+        if scores[scores.argmin()] < self.record.scores[0]:
+            self._set_record(_best(Points(X, scores)))
+        own = slice(self.n_own)
+        if self.visited.exhausted and not self.judge.noisy:
+            self.finished = "every point has been evaluated" if self.judge.checks else None
+            self.n_moves = 0
+        if self.turn is self.judge:
+            self.judge.tell(X[own], scores[own], self.n_eval)
+        elif self.turn is self.scout and self.n_own:
+            self.scout.tell(X[own], scores[own], self.constraints and self.constraints.rows(own), self.n_eval)
+        if self.n_moves:
+            self.relay.tell(X[self.n_own :], scores[self.n_own :], self.record.scores[0])
+
+        if self.n_eval - self.generation_end < self.p._swarm_size(self.box.n_var) and not self.finished:
             return False
-        self.scout.note(scores[scores.argmin()])
-        if self.batch == "moves":
-            self._learn(X, scores)
-            return True
-        restart, size, born = self.spent, self.size, self.born
-        if not restart:
-            X, scores = np.concatenate([self.P, X]), np.concatenate([self.scores, scores])
-        self._new_swarm(X, scores)
-        self.size, self.born = size, born
-        return restart
+        self.generation_end = self.n_eval
+        self.catching_up = self.relay.legs <= 2 and self.relay.sloped
+        idle = self.n_eval - self.last_gain
+        waited = idle > self.patience * self.last_gain + self.least_wait * self.box.n_var
+        self.settled = f"the last {idle:,} evaluations found nothing better" if waited else None
+        return True
 
-    def _size_for(self, progress: float) -> int:
-        """Grows as √(evaluations left × variables): 18 a variable at 10,000 evaluations a variable."""
-        left = self.n_eval * (1 - progress) / (progress or 1.0)
-        return self.p.pop_size or int(min(max(0.18 * math.sqrt(left * self.box.n_var), FIRST), LARGEST))
+    patience = 2
+    least_wait = 1000
 
-    def _shrink(self, progress: float) -> None:
-        """Sort the swarm, best first, and drop the worst so that the smallest swarm is left at the end."""
-        n = len(self.P)
-        if self.shrinks and self.size > SMALLEST:
-            n = round(SMALLEST + (self.size - SMALLEST) * (1 - progress) / ((1 - self.born) or 1.0))
-        kept = self.scores.argsort(kind="stable")[:n]
-        self.P, self.V, self.scores = self.P.take(kept, 0), self.V.take(kept, 0), self.scores[kept]
+    def _set_record(self, record: Points) -> None:
+        """A gain puts off `settled`, unless it is a trifle beside the value or the whole fall so far."""
+        self.record, old = record, self.milestone.scores[0]
+        gain, fall = ranking.rise(record.scores[0], np.array([old, self.opening.scores[0]])).tolist()
+        if not 0 < gain < 1e-8 * abs(old) + 1e-13 * fall:
+            self.milestone, self.last_gain = record, self.n_eval
 
-    def _move(self) -> Array:
-        P, rng, box, n = self.P, self.rng, self.box, len(self.P)
-        u = rng.random((7, n))
-        # Each particle draws a basis, then a length c and a share of directions around that basis's means.
-        self.rotated = u[0] < self._use()
-        c, share = self.means.take(self.rotated, 1)
-        drawn = c + 0.1 * np.tan(np.pi * u[1])  # Cauchy: now and then far longer
-        self.c = np.minimum(np.where(drawn > 0, drawn, c), 1.0)
-        self.share = np.minimum(np.maximum(share + (0.4 * u[2] - 0.2), 0.0), 1.0)
-
-        # v ← w·v + c·(a leader − own best) + c·(one particle's best − another's)
-        choices = np.array([[max(2, self.elite * n)], [n], [n - 1], [box.n_var]])
-        leader, a, skipped, surely_kept = (u[3:] * choices).astype(int)
-        step = P.take(leader, 0) - P
-        step += P.take(a, 0) - P.take(a + 1 + skipped, 0, mode="wrap")
-        step *= self.c[:, None]
-        step += self.inertia * self.V
-
-        # Only some directions of the step are kept.
-        kept = rng.random(P.shape) < self.share[:, None]
-        kept[np.arange(n), surely_kept] = True
-        rows = self.rotated.nonzero()[0]
-        if len(rows):
-            along_own_axes = (step.take(rows, 0) / box.width).dot(self.basis) * kept.take(rows, 0)
-            step[rows], kept[rows] = along_own_axes.dot(self.basis.T) * box.width, True
-        step *= kept
-
-        X = P + step
-        inside = box.clip(X.copy())
-        left = inside != X
-        if np.count_nonzero(left):
-            X = np.where(left, P + (inside - P) / 2, X)  # halfway to the bound
-        return X
-
-    def _use(self) -> float:
-        """The chance that a particle steps along the swarm's own axes."""
-        if not len(self.basis):
-            return 0.0
-        return self.least_use + (1 - 2 * self.least_use) * self.merit[1] / (self.merit[0] + self.merit[1])
-
-    def _learn(self, X: Array, scores: Scores) -> None:
-        gain, rate = ranking.gain(self.scores, scores), self.learning_rate
-        c, share = self.c, self.share
-        weighted = gain * np.array([c, c * c, share, share * share])
-        for basis, mine in enumerate((~self.rotated, self.rotated)):
-            if tried := np.count_nonzero(mine):
-                self.merit[basis] += rate * (float(gain.dot(mine)) / tried + 1e-9 - self.merit[basis])
-            # Lehmer means, weighted by gain. They lean to large values, since success favours timid steps.
-            c1, c2, share1, share2 = weighted.dot(mine).tolist()
-            if c1 and share1:
-                self.means[0, basis] += rate * (c2 / c1 - self.means[0, basis])
-                self.means[1, basis] += rate * (share2 / share1 - self.means[1, basis])
-
-        # A particle that did worse goes back to its best and loses speed. Ties move, to cross plateaus.
-        self.V *= 0.5
-        moved = (scores <= self.scores).nonzero()[0]
-        X = X.take(moved, 0)
-        self.V[moved] = X - self.P.take(moved, 0)
-        self.P[moved], self.scores[moved] = X, scores[moved]
-
-        self.age += 1
-        if self.age % max(1, self.box.n_var // 2) == 0:
-            self._survey()
-
-    def _survey(self) -> None:
-        """Find the swarm's principal axes, and whether it has anything left to find."""
-        U = (self.P - self.P[0]) / self.box.width
-        U -= U.mean(axis=0)
-        extent = np.abs(U).max()
-        flat = not self.scores.min() < self.scores.max()
-        self.spent = self.restarts and bool(flat or extent < self.collapsed)
-        if len(self.basis) and extent > 0:
-            self.basis = principal_axes(U / extent)
+    def answer(self) -> Points | None:
+        return self.judge.answer
 
     def members(self) -> Points:
-        return Points(self.P, self.scores)
+        return self.relay.members
+
+    def velocities(self) -> Array:
+        return self.relay.velocities()
+
+    def held(self) -> list[Points]:
+        return [*self.relay.back, self.relay.swarm.members()]
 
     def learned(self) -> dict[str, Array | Points]:
-        use = np.array([1 - self._use(), self._use()])
-        return {"c": self.means[0], "share": self.means[1], "use": use, "basis": self.basis}
+        return {**self.relay.swarm.learned()}
 
     def extra_floats(self) -> int:
-        n_var = self.box.n_var
-        recruits = 0 if self.p.pop_size else 12 * LARGEST * n_var
-        return recruits + (CentralBFGS.floats_needed(n_var) if n_var <= self.descends_up_to else 0)
+        return Relay.floats_needed(self.box.n_var, self.p.pop_size) + Scout.floats_needed(self.box.n_var)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """From format 1 the swarm flies on, and a pending batch only counts for the record."""
+        if "P" not in state:
+            vars(self).update(state)
+            return
+        self.p, self.box, self.rng = state["p"], state["box"], state["rng"]
+        self.start(state["P"], state["scores"])
+        self.n_eval = self.generation_end = self.last_gain = state["n_eval"]
+        self.relay.legs = 1
+        for name in ("V", "basis", "means", "merit"):
+            setattr(self.relay.swarm, name, state[name])
+        if (search := state["scout"].search) is not None and search.score < self.record.scores[0]:
+            self.record = Points(search.x[None], np.array([search.score]))
+
+
+def _best(points: Points) -> Points:
+    row = [points.scores.argmin()]
+    return Points(points.X[row], points.scores[row])

@@ -1,0 +1,87 @@
+"""Not paying twice for one point."""
+
+import math
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.box import Box
+
+CAP = 100_000  # points remembered where some variables are whole; the older half goes when it is reached
+REAL_CAP = 2_000  # where all are real, only recent points come up again
+TRIES = 8  # steps to a neighbour, before a repeat is given up
+
+
+class Visited:
+    """A 64-bit fingerprint of each point that has been proposed or evaluated."""
+
+    def __init__(self, box: Box, rng: np.random.Generator) -> None:
+        self.box, self.rng = box, rng
+        self.recent: set[int] = set()
+        self.older: set[int] = set()
+        self.whole = (~box.real).nonzero()[0]
+        self.salt = np.random.SFC64(0).random_raw((2, box.n_var)) | np.uint64(1)
+        self.n_points = math.inf if box.real.any() else math.prod(box.width.tolist())
+        self.cap = CAP if len(self.whole) else REAL_CAP
+        self.unseen: Array | None = None
+
+    @property
+    def exhausted(self) -> bool:
+        return len(self.recent) >= self.n_points
+
+    def add(self, X: Array) -> None:
+        self.recent.update(self._prints(X))
+
+    def add_repaired(self, X: Array) -> None:
+        """A repair may have changed the points. Among real ones it is not worth the time to look."""
+        if len(self.whole):
+            self.add(X)
+
+    def renewed(self, X: Array) -> Array:
+        """X with each repeat moved to a new point, a near one if possible. Rows go if the space runs out."""
+        if 2 * len(self.recent) > self.cap and 2 * self.n_points > self.cap:
+            self.older, self.recent = self.recent, set()
+        rows = self._claim(X)
+        for attempt in range(TRIES):
+            if not len(rows):
+                return X
+            self._nudge(X, rows, 1 + attempt**2 // 8)
+            rows = rows[self._claim(X[rows])]
+        if not len(rows) or 2 * self.n_points > self.cap:
+            return X
+        # A small space that is filling up: draw from what is left of it.
+        if self.unseen is None:
+            cells = np.indices(self.box.width.astype(int)).reshape(self.box.n_var, -1).T
+            self.unseen = self.rng.permutation(cells + self.box.lo + 0.5)
+        while len(rows) and len(self.unseen):
+            rows, later = rows[: len(self.unseen)], rows[len(self.unseen) :]
+            X[rows], self.unseen = self.unseen[: len(rows)], self.unseen[len(rows) :]
+            rows = np.concatenate([rows[self._claim(X[rows])], later])
+        return np.delete(X, rows, axis=0)
+
+    def _nudge(self, X: Array, rows: Array, reach: int) -> None:
+        """Change one variable of each row: a whole one by up to `reach`, or else a real one to anything."""
+        box, rng, n = self.box, self.rng, len(rows)
+        if not len(self.whole):
+            j = rng.integers(box.n_var, size=n)
+            X[rows, j] = box.sample(rng, n)[np.arange(n), j]
+            return
+        j = self.whole[rng.integers(len(self.whole), size=n)]
+        step = rng.integers(1, reach + 1, n) * (2 * rng.integers(2, size=n) - 1)
+        x = X[rows, j]
+        X[rows, j] = np.where((box.lo[j] < x + step) & (x + step < box.hi[j]), x + step, x - step)
+        box.clip(X)
+
+    def _claim(self, X: Array) -> Array:
+        """Remember the points, and return the rows of those that were known."""
+        repeats = []
+        for row, mark in enumerate(self._prints(X)):
+            if mark in self.recent or mark in self.older:
+                repeats.append(row)
+            self.recent.add(mark)
+        return np.array(repeats, int)
+
+    def _prints(self, X: Array) -> list[int]:
+        bits = (self.box.rounded(X) + 0.0).view(np.uint64)  # the sum turns −0 into 0
+        bits = (bits ^ (bits >> np.uint64(32))) * self.salt[0]
+        return (bits ^ (bits >> np.uint64(29))).dot(self.salt[1]).tolist()
