@@ -118,14 +118,17 @@ class Run:
         if not self.started:
             return self._told_so_far()
         X, scores = self.strategy.members()
-        if self.best_score < scores[scores.argmin()]:
+        best = self.best()
+        assert best is not None
+        if best.scores[0] < scores[scores.argmin()]:
             X, scores, worst = X.copy(), scores.copy(), scores.argmax()
-            X[worst], scores[worst] = self.best_x, self.best_score
+            X[worst], scores[worst] = best.X[0], best.scores[0]
         return Points(X, scores)
 
     def remembered(self) -> list[Points]:
         """Every evaluated point that a user may yet be shown."""
-        held = [self.strategy.members(), *self.strategy.learned().values()] if self.started else []
+        strategy = self.strategy
+        held = [strategy.members(), *strategy.learned().values(), *strategy.held()] if self.started else []
         return [item for item in (*held, self.best(), self._told_so_far()) if isinstance(item, Points)]
 
     def _told_so_far(self) -> Points | None:

@@ -73,6 +73,10 @@ class Strategy(ABC, Generic[P]):
             self.steering.steer(X)
         return X
 
+    def held(self) -> list[Points]:
+        """Evaluated points, beyond `members` and `learned`, that may become a member or the answer later."""
+        return []
+
     def retune(self, p: P) -> None:
         """Go on with other parameters, of which the `fixed` ones are unchanged."""
         self.p = p
