@@ -1,7 +1,7 @@
 """Small problems that remember what they were asked. They can be pickled, given plain functions."""
 
 import numpy as np
-from pymoo.core.problem import Problem
+from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.core.repair import Repair
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
@@ -54,6 +54,18 @@ class Recorded(Problem):
     @property
     def CV(self):
         return np.concatenate([violation_of(outputs) for outputs in self.outputs])
+
+
+class Simulation(ElementwiseProblem):
+    """`model(x, out)` for one point at a time."""
+
+    def __init__(self, model, **keywords):
+        super().__init__(n_var=3, xl=-5.0, xu=5.0, **keywords)
+        self.model, self.X = model, []
+
+    def _evaluate(self, x, out, *args, **kwargs):
+        self.X.append(x.copy())
+        self.model(x, out)
 
 
 def violation_of(outputs):

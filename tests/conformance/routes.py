@@ -39,6 +39,14 @@ def ask_tell(algorithm, problem, budget=BUDGET, seed=1):
     return algorithm.result()
 
 
+def own_loop(algorithm, problem, budget=BUDGET, seed=1):
+    """Ask and tell around the algorithm's own evaluator, as pymoo's manual has it."""
+    algorithm.setup(problem, termination=("n_eval", budget), seed=seed)
+    while algorithm.has_next():
+        algorithm.tell(infills=algorithm.evaluator.eval(problem, algorithm.ask()))
+    return algorithm.result()
+
+
 def evaluated(population, problem):
     """Evaluated behind the algorithm's back, as an outside simulation would."""
     return population.set(**problem.evaluate(population.get("X"), return_as_dictionary=True))
@@ -89,9 +97,12 @@ def with_fitness(population, problem):
 
 
 def deap(algorithm, problem, budget=BUDGET, seed=1):
-    strategy = deap_strategy(algorithm, problem, budget, seed)
+    return to_the_end(deap_strategy(algorithm, problem, budget, seed), problem)
+
+
+def to_the_end(strategy, problem, decorated=lambda population: population):
     while not strategy.done:
-        strategy.update(with_fitness(strategy.generate(), problem))
+        strategy.update(with_fitness(decorated(strategy.generate()), problem))
     *violation, value = strategy.best.fitness.values
     return SimpleNamespace(X=_as_pymoo([strategy.best], problem)[0], F=[value], CV=violation or [0.0])
 
@@ -104,3 +115,6 @@ def _as_pymoo(population, problem):
 
 ROUTES = (fast, ordinary, ask_tell, deap)
 ADAPTERS = (fast, deap)
+UNDER_PYMOO = (fast, ordinary)
+EVERYWHERE = (fast, ordinary, deap)
+SHORT = 123

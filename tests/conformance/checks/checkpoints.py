@@ -2,17 +2,22 @@
 
 import pickle
 import re
+import threading
+from multiprocessing.pool import ThreadPool
 from unittest import mock
 
 import numpy as np
 import pytest
 from pymoo.optimize import minimize
+from pymoo.parallelization import StarmapParallelization
 from pymoo.problems import get_problem
+from pymoo.problems.functional import FunctionalProblem
+from pymoo.util.archive import SingleObjectiveArchive
 
 from pso_variants.core import run
 
 from ..problems import Recorded, Sorted, assert_reports_the_best, assert_same_points, wall
-from ..routes import deap_strategy, evaluated, fast, small, with_fitness
+from ..routes import OwnEvaluator, deap_strategy, evaluated, fast, small, with_fitness
 
 
 def _restored(thing):
@@ -82,6 +87,47 @@ def check_finished_run_can_be_extended(kind):
     result = algorithm.run()
     assert len(algorithm.problem.X) == 77
     assert_reports_the_best(result, algorithm.problem)
+
+
+def check_resumes_with_an_archive(kind):
+    whole, save = Recorded(), _SaveThird()
+    archive = SingleObjectiveArchive(max_size=7)
+    result = minimize(whole, small(kind, archive=archive), ("n_gen", 4), seed=1, callback=save)
+    resumed = pickle.loads(save.saved)
+    assert getattr(resumed.archive, "max_size", None) == 7
+    assert resumed.archive.get("f").tolist() == [resumed.problem.F.min()]
+    assert resumed.run().archive.get("F").tolist() == result.archive.get("F").tolist() == [[whole.F.min()]]
+
+
+def check_resumes_with_a_pool(kind):
+    def fresh(**runner):
+        return FunctionalProblem(3, np.linalg.norm, xl=-5, xu=5, **runner)
+
+    def counted(function, arguments):
+        calls.append(len(arguments))
+        return pool.starmap(function, arguments)
+
+    serial = fast(small(kind), fresh(), 43).pop.get("X")
+    with ThreadPool(1) as pool:
+        runner = StarmapParallelization(counted)
+        for evaluator in (None, OwnEvaluator()):
+            calls, problem = [], fresh(elementwise_runner=runner)
+            algorithm = small(kind, evaluator=evaluator).setup(problem, termination=("n_eval", 43), seed=1)
+            algorithm.next()
+            resumed = _restored(algorithm)
+            with pytest.raises(ValueError, match="set algorithm.problem.elementwise_runner again"):
+                resumed.next()
+            assert np.array_equal(minimize(fresh(elementwise_runner=runner), resumed).pop.get("X"), serial)
+            assert sum(calls) == 43
+
+
+def check_history_shares_the_problem(kind):
+    for evaluator in (None, OwnEvaluator()):
+        problem = Recorded()
+        history = minimize(problem, small(kind, evaluator=evaluator), ("n_gen", 2), save_history=True).history
+        assert [past.problem is problem for past in history] == [True, True]
+        problem.lock = threading.Lock()
+        assert len(minimize(problem, small(kind), ("n_gen", 2), save_history=True).history) == 2
 
 
 def check_newer_checkpoint_is_refused(kind):

@@ -21,6 +21,19 @@ def check_every_route_gives_the_same_points(kind):
             assert_same_points(problem, problems[0])
 
 
+def check_watching_changes_nothing(kind):
+    """A run that nobody watches takes a shorter way."""
+    for termination in (("n_eval", 203), ("n_gen", 9)):
+        alone, watched = Recorded(), Recorded()
+        ends = [
+            minimize(problem, small(kind, callback=callback), termination, seed=1).algorithm
+            for problem, callback in ((alone, None), (watched, id))
+        ]
+        assert_same_points(alone, watched)
+        assert len({(end.n_gen, end.evaluator.n_eval, end.termination.perc) for end in ends}) == 1
+        assert np.array_equal(ends[0].off.get("X"), ends[1].off.get("X"))
+
+
 def check_callback_sees_the_same_on_both_routes(kind):
     def watched(route):
         seen = []
