@@ -11,6 +11,7 @@ from .arrays import Array, Points, Scores
 from .constraints import Constraints
 from .encoding import Encoding
 from .matching import match
+from .rescue import Rescue
 from .strategy import Strategy
 
 # The version of a pickled run, its strategy and its adapter. docs/architecture.md says when to raise it.
@@ -29,6 +30,7 @@ class Run:
     # Defaults, which also stand in for what format 1 lacks.
     told_constraints: Constraints | None = None  # beside `told`
     part_of: tuple[Array, Array] | None = None  # the strategy's whole batch, and the rows that `batch` holds
+    rescue: Rescue | None = None  # while the swarm may be stuck
 
     def __init__(
         self,
@@ -182,6 +184,8 @@ class Run:
     def _next_batch(self, progress: float) -> Array:
         strategy = self.strategy
         X = strategy.ask(progress)
+        if self.rescue is not None and strategy.steerable:
+            self.rescue.scatter(self.encoding.box, X, strategy.members().X[0], strategy.rng)
         return X if strategy.steering is None or not strategy.steerable else strategy.steer(X)
 
     @np.errstate(all="ignore")
@@ -222,7 +226,13 @@ class Run:
             batch, scores = self._made_whole(batch, scores, *self.part_of)
         self.batch, self.told, self.repaired, self.part_of = None, None, False, None
         if self.started:
-            return self.strategy.tell(batch, scores)
+            strategy = self.strategy
+            complete = strategy.tell(batch, scores)
+            if self.rescue is not None or (strategy.can_stick and batch[0, 0] == batch[-1, 0]):
+                rescue = self.rescue or Rescue()
+                watching = rescue.note(self.encoding.box, batch, strategy.members().X, complete)
+                self.rescue = rescue if watching else None
+            return complete
         size = self.strategy.p._swarm_size(self.encoding.box.n_var)
         if len(batch) > size:
             kept = np.sort(scores.argsort(kind="stable")[:size])

@@ -37,6 +37,7 @@ class Strategy(ABC, Generic[P]):
     catching_up = False  # while it is improving behind its record, tolerances must not see convergence
 
     fixed: tuple[str, ...] = ("pop_size",)  # the parameters that `start` has built its state on
+    can_stick = True  # whether a swarm that has gathered on one point stays there, unless the run frees it
 
     def __init__(self, p: P, box: Box, rng: np.random.Generator) -> None:
         self.p, self.box, self.rng = p, box, rng

@@ -33,6 +33,8 @@ class Parameters(SwarmParameters):
 
 
 class GLPSO(Swarm[Parameters]):
+    can_stick = False  # its mutation redraws variables
+
     def start(self, X: Array, scores: Scores) -> None:
         super().start(X, scores)
         self.swarm.V[...] = self.box.sample(self.rng, len(X)) - X
