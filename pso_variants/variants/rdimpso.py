@@ -16,6 +16,7 @@ PLAIN_C = 2.0  # c1 = c2 of (4), which PSO-N keeps
 NOISE = 0.01  # σn of (14), as a share of a variable's range
 # (9) is infinite for a particle on the swarm's mean. Below this the Gaussian process cannot be solved.
 MIN_DIVERSITY = 1e-4
+MANY = 128  # reference particles, beyond which no table has a column for each
 
 
 @dataclass(kw_only=True, eq=False)
@@ -65,7 +66,7 @@ class RDIMPSO(Swarm[Parameters]):
         v = U.take(self.front, 0)
         length = np.sqrt(np.einsum("ij,ij->i", v, v))
         v /= np.maximum(length, 1e-300)[:, None]  # (10)
-        self.sub_swarm = (U @ v.T).argmax(axis=1)  # (11): a particle's own length changes no argmax
+        self.sub_swarm = nearest_direction(U, v)  # (11)
 
     def move(self, progress: float) -> None:
         p, swarm = self.p, self.swarm
@@ -113,12 +114,26 @@ class RDIMPSO(Swarm[Parameters]):
         return {"reference": Points(self.reference, self.scores[self.front]), "sub_swarm": self.sub_swarm}
 
 
+def nearest_direction(U: Array, v: Array) -> Array:
+    """For each row of `U`, the unit vector at the least angle. A row's own length changes no argmax."""
+    if len(v) <= MANY:
+        return (U @ v.T).argmax(axis=1)
+    first = np.sort(np.unique(v, axis=0, return_index=True)[1])  # particles that coincide all are references
+    distinct = v[first].T
+    return first[
+        np.concatenate([(U[i : i + MANY] @ distinct).argmax(axis=1) for i in range(0, len(U), MANY)])
+    ]
+
+
 def inverse_model(f: Array, x: Array, f_test: Array) -> Array:
     """The mean at `f_test` of a Gaussian process from objectives to variables, with a fixed linear kernel.
 
     A row of `f` is 0 in the other group's column, so the kernel is 0 between groups and one fit is the
     paper's two independent models.
     """
+    if len(f) > MANY:  # the same mean from the kernel's two weights, without a matrix of all pairs
+        return f_test @ np.linalg.solve(f.T @ f + NOISE**2 * np.eye(f.shape[1]), f.T @ x)
+
     from sklearn import config_context  # slow to import
     from sklearn.gaussian_process import GaussianProcessRegressor
     from sklearn.gaussian_process.kernels import DotProduct
