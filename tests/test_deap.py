@@ -17,6 +17,7 @@ creator.create("FeasibleMostFitness", base.Fitness, weights=(-1.0, 1.0))
 creator.create("NoWeightFitness", base.Fitness, weights=(0.0,))
 creator.create("Least", list, fitness=creator.LeastFitness)
 creator.create("LeastArray", array.array, typecode="d", fitness=creator.LeastFitness)
+creator.create("LeastSingles", array.array, typecode="f", fitness=creator.LeastFitness)
 creator.create("LeastBytes", array.array, typecode="b", fitness=creator.LeastFitness)
 creator.create("LeastNumPy", np.ndarray, fitness=creator.LeastFitness)
 creator.create("Most", list, fitness=creator.MostFitness)
@@ -213,3 +214,88 @@ def test_update_refuses_the_wrong_individuals_and_the_run_goes_on():
 def test_register_refuses_bad_input(error, message, keywords):
     with pytest.raises(error, match=message):
         prepared(**keywords)
+
+
+def test_a_decorator_may_replace_the_individuals():
+    def rounded(generate):
+        return lambda: [creator.Least(round(x, 1) for x in each) for each in generate()]
+
+    toolbox, strategy = prepared(ngen=10)
+    toolbox.decorate("generate", rounded)
+    loop(toolbox, 10)
+    assert strategy.best.fitness.values == sphere(strategy.best)
+    assert strategy.best == [round(x, 1) for x in strategy.best]
+
+
+def test_a_first_swarm_that_is_wholly_outside_the_bounds_is_refused():
+    toolbox, _ = prepared()
+    population = toolbox.generate()
+    for individual in population:
+        individual[0] += 100
+    with pytest.raises(ValueError, match="variable 0 = .* is outside"):
+        toolbox.update(with_fitness(population))
+
+
+def test_float32_with_a_fixed_variable_that_it_cannot_hold():
+    toolbox, strategy = prepared(creator.LeastSingles, bounds=[(0.1, 0.1), (0.7, 1)], ngen=20)
+    loop(toolbox, 20)
+    assert strategy.best.fitness.values == sphere(strategy.best)
+    assert 0.7 <= strategy.best[1] < 0.7 + 1e-7
+
+
+def test_a_fitness_is_stored_and_cloned_as_the_users_own():
+    toolbox, _ = prepared()
+    individual = toolbox.generate()[0]
+    individual.fitness.values = (np.nan,)
+    assert isinstance(individual.fitness, type(creator.Least([]).fitness))
+    assert toolbox.clone(individual).fitness.values == (np.inf,)
+    stored = pickle.dumps(individual)
+    assert b"pso_variants" not in stored
+    assert pickle.loads(stored).fitness.values == (np.inf,)
+
+
+def test_an_infeasible_constrained_fitness_needs_no_values():
+    class Strict(base.ConstrainedFitness):
+        weights = (-1.0,)
+
+    class Candidate(list):
+        def __init__(self, values):
+            super().__init__(values)
+            self.fitness = Strict()
+
+    toolbox, strategy = prepared(Candidate)
+    population = toolbox.generate()
+    with_fitness(population[-1:])
+    for individual in population[:-1]:
+        individual.fitness.constraint_violation = [True]
+    toolbox.update(population)
+    assert strategy.best == population[-1]
+
+
+def test_a_parameter_set_on_the_registered_algorithm_takes_effect():
+    algorithm = RPSO(pop_size=10)
+    toolbox, _ = prepared(algorithm=algorithm, ngen=5)
+    loop(toolbox, 1)
+    algorithm.w = 0.1
+    assert loop(toolbox, 4)[0] == loop(prepared(algorithm=RPSO(pop_size=10, w=0.1), ngen=5)[0], 5)[0]
+    algorithm.pop_size = 3
+    with pytest.warns(UserWarning, match="old pop_size"):
+        assert len(toolbox.generate()) == 10
+
+
+def test_what_has_no_effect_warns():
+    with pytest.warns(UserWarning, match="save_history has no effect under DEAP"):
+        prepared(algorithm=RPSO(save_history=True))
+    toolbox, _ = prepared(algorithm=RPSO(termination=("n_gen", 2)))
+    with pytest.warns(UserWarning, match="termination is met"):
+        loop(toolbox, 3)
+
+
+def test_a_checkpoint_keeps_the_termination_and_says_what_it_leaves_out():
+    toolbox, strategy = prepared(algorithm=RPSO(termination=("n_eval", 70), callback=lambda algorithm: None))
+    loop(toolbox, 1)
+    with pytest.warns(UserWarning, match="leaves out the callback"):
+        resumed = pickle.loads(pickle.dumps(strategy))
+    while not resumed.done:
+        resumed.update(with_fitness(resumed.generate()))
+    assert resumed.n_eval == 70

@@ -3,6 +3,7 @@ import pytest
 from numpy import inf, nan
 
 from pso_variants.core import ranking
+from pso_variants.core.constraints import Constraints
 
 
 def scores(values, violations=None):
@@ -93,3 +94,18 @@ def test_turns_feasible():
     assert not ranking.turns_feasible(far, near)
     assert not ranking.turns_feasible(inside, inside)
     assert not ranking.turns_feasible(*scores([1, 0]))
+
+
+def test_nan_keeps_a_violation_but_is_never_feasible():
+    values, violations = np.array([np.nan, np.nan, 1.0, np.nan, 2.0]), np.array([0.0, 3.0, 2.0, 1.0, 0.0])
+    scores = ranking.score(values, violations)
+    assert scores.argsort().tolist() == [4, 3, 2, 1, 0]
+    assert ranking.violation(scores).tolist() == [np.inf, 3, 2, 1, 0]
+
+
+def test_partly_known_constraints_rank_behind_known_ones_and_ahead_of_none():
+    G = np.array([[np.nan, np.nan], [2.0, np.nan], [1e-9, np.nan], [-1.0, 1e6], [-1.0, np.nan]])
+    constraints, values = Constraints(G, np.empty((5, 0))), np.array([np.nan, np.nan, np.nan, 0.0, np.nan])
+    scores = ranking.score(values, ranking.partly_known(values, constraints.violation(), constraints))
+    assert scores.argsort(kind="stable").tolist() == [3, 2, 1, 0, 4]
+    assert ranking.violation(scores).tolist() == [np.inf, np.inf, np.inf, 1e6, np.inf]

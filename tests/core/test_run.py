@@ -107,3 +107,22 @@ def test_telling_out_of_turn_is_refused():
     with pytest.raises(ValueError, match="for the 3 points that were asked, got 2"):
         tell(run, 1, 2)
     assert run.n_eval == 0
+
+
+def test_a_point_that_a_repair_makes_illegal_is_told_as_failed_and_costs_nothing():
+    run = run_from([1, 2, 3], repair=lambda X: np.where(X == 2, np.nan, X))
+    assert ask(run, 1) == [1]
+    tell(run, 5)
+    assert ask(run) == [3]
+    assert tell(run, 6)
+    assert (run.n_eval, listed(run.members())) == (2, ([1, 2, 3], [5, np.inf, 6]))
+
+
+def test_batches_with_no_legal_point_are_passed_over():
+    run = run_from([1, 2, 3], known=[5, 4, 6], repair=lambda X: np.where(X < 30, -1, X))
+    assert ask(run) == [31, 32, 33]
+
+
+def test_a_repair_that_has_stopped_working_cannot_hold_the_run_for_ever():
+    run = run_from([1, 2, 3], known=[5, 4, 6], repair=lambda X: X * np.nan)
+    assert ask(run) == [2]
