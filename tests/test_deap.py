@@ -244,7 +244,7 @@ def test_float32_with_a_fixed_variable_that_it_cannot_hold():
 
 
 def test_a_fitness_is_stored_and_cloned_as_the_users_own():
-    toolbox, _ = prepared()
+    toolbox, _ = prepared(creator.Least)  # as it is now: unpickling makes creator's classes anew
     individual = toolbox.generate()[0]
     individual.fitness.values = (np.nan,)
     assert isinstance(individual.fitness, type(creator.Least([]).fitness))
