@@ -114,6 +114,11 @@ def rise(origin: Any, scores: Scores) -> Array:
     return np.where(known, scores - origin, 0.0)
 
 
+def excused(scores: Scores) -> Scores:
+    """The scores that these points would have if they were feasible."""
+    return score(value(scores), np.zeros(len(scores)))
+
+
 def turns_feasible(old: Any, new: Any) -> bool:
     """Whether going from one score to another ends all violation."""
     return _constrained(old) and bool(old.real > 0 and new.real == 0)

@@ -10,6 +10,7 @@ from . import ranking
 from .arrays import Array, Points, Scores
 from .constraints import Constraints
 from .encoding import Encoding
+from .lenience import UNTIL, Lenience
 from .matching import match
 from .rescue import Rescue
 from .strategy import Strategy
@@ -30,6 +31,9 @@ class Run:
     # Defaults, which also stand in for what format 1 lacks.
     told_constraints: Constraints | None = None  # beside `told`
     part_of: tuple[Array, Array] | None = None  # the strategy's whole batch, and the rows that `batch` holds
+    lenience: Lenience | None = None  # made when equalities are first told
+    late = False  # whether the run is too near its end for lenience
+    relaxing = False  # whether an adapter relaxes the scores, which leaves no room for lenience either
     rescue: Rescue | None = None  # while the swarm may be stuck
 
     def __init__(
@@ -183,6 +187,8 @@ class Run:
     @np.errstate(all="ignore")
     def _next_batch(self, progress: float) -> Array:
         strategy = self.strategy
+        if strategy.steering is not None:
+            strategy.steering.learning, self.late = False, progress >= UNTIL
         X = strategy.ask(progress)
         if self.rescue is not None and strategy.steerable:
             self.rescue.scatter(self.encoding.box, X, strategy.members().X[0], strategy.rng)
@@ -198,7 +204,7 @@ class Run:
         batch = self.batch
         assert batch is not None
         if relaxed is not None:
-            scores = relaxed
+            scores, self.relaxing = relaxed, True
         if constraints is not None and self.strategy.steering is not None:
             self.strategy.steering.record(Z, constraints)
             if self.told is not None:
@@ -227,7 +233,7 @@ class Run:
         self.batch, self.told, self.repaired, self.part_of = None, None, False, None
         if self.started:
             strategy = self.strategy
-            complete = strategy.tell(batch, scores)
+            complete = strategy.tell(batch, scores if strategy.steering is None else self._lenient(scores))
             if self.rescue is not None or (strategy.can_stick and batch[0, 0] == batch[-1, 0]):
                 rescue = self.rescue or Rescue()
                 watching = rescue.note(self.encoding.box, batch, strategy.members().X, complete)
@@ -242,6 +248,16 @@ class Run:
         self.strategy.start(batch, scores)
         self.started = True
         return True
+
+    def _lenient(self, scores: Scores) -> Scores:
+        strategy, constraints = self.strategy, self.strategy.constraints
+        wanted = strategy.lenient and not self.relaxing and scores.ndim == 1
+        if not wanted or strategy.steering is None or constraints is None or not constraints.H.size:
+            return scores
+        if self.lenience is None or len(self.lenience.band) != constraints.H.shape[1]:
+            self.lenience = Lenience(constraints.H.shape[1])
+        errors = np.where(self.late, 0.0, strategy.steering.errors())
+        return self.lenience.apply(strategy, scores, constraints, errors)
 
     def _made_whole(self, part: Array, scores: Scores, whole: Array, rows: Array) -> Points:
         def spread(told: Array, missing: Any) -> Array:

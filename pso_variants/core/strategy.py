@@ -32,6 +32,7 @@ class Strategy(ABC, Generic[P]):
 
     # A strategy may set these.
     steerable = True  # whether the run may steer the batch that was just asked. Gradient probes must stay.
+    lenient = True  # whether it may be told that near misses of an equality are feasible: see lenience.py
     settled: str | None = None  # why more search has stopped paying
     finished: str | None = None  # why the run must end. If it is asked all the same, it still gives points.
     catching_up = False  # while it is improving behind its record, tolerances must not see convergence

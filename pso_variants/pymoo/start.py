@@ -40,7 +40,7 @@ def start_run(
     box, rng = encoding.box, _generator(seed)
     strategy = kind(parameters, box, rng)
     if steering and problem.has_constraints():
-        strategy.steering = Steering(box)
+        strategy.steering = Steering(box, rng)
     size = parameters._swarm_size(box.n_var)
     refuse_too_large(size, len(encoding.lo), strategy.extra_floats())
 

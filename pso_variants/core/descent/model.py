@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..subproblem import Step, shortest_step
+from .subproblem import Step, shortest_step
 
 MARKUP = 1.5  # a constraint's price in the merit, over its multiplier
 LEAST_PRICE = 0.1  # of a unit of distance outside any constraint, in lengths of the gradient

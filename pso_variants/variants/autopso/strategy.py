@@ -38,6 +38,7 @@ class AutoPSO(Strategy[Parameters]):
     """A batch holds the points of the judge or the scout, if either wants a turn, or else the relay's."""
 
     steerable = False  # it steers its flocks' moves itself
+    lenient = False  # its descent follows equalities
 
     def start(self, X: Array, scores: Scores) -> None:
         box, rng, first = self.box, self.rng, Points(X, scores)

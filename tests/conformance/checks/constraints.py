@@ -19,7 +19,7 @@ def check_values_do_not_steer_the_infeasible(kind):
     """Any part of an algorithm that looked at values, such as a best or a search, would part these runs."""
     one, other = (Recorded(f, g=lambda X: ripples(X) + 20, n_var=6) for f in (bowl, lambda X: -bowl(X)))
     for problem in (one, other):
-        fast(small(kind), problem)
+        fast(small(kind, steering=False), problem)  # SQP weighs values against constraints
     # Values do decide between points of equal violation, which a search meets once it has converged.
     seen, X = {}, one.X.tolist()
     first_tie = next((i for i, cv in enumerate(one.CV) if seen.setdefault(cv, X[i]) != X[i]), len(X))

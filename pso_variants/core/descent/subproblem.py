@@ -1,10 +1,10 @@
-"""The shortest step that meets linear constraints, which both steering and SQP come down to."""
+"""The shortest step that meets linear constraints, which the quadratic subproblem of SQP comes down to."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array
+from ..arrays import Array
 
 GIVE = 0.03  # of rows that contradict one another: a step of 1 costs as much as missing a row by this
 _FEW = 128  # rows that are taken all at once; of more, only those that turn out to matter
@@ -28,10 +28,10 @@ def shortest_step(A: Array, b: Array, n_soft: int, rounds: int = 20) -> Step:
     rows = np.arange(len(b)) if len(b) <= _FEW else _most_violated(-room, len(z))
     for _ in range(rounds):
         E = np.concatenate([A[rows].T / lengths[rows], room[rows][None]])
-        if exact and (found := least_distance(E)) is None:
+        if exact and (found := _least_distance(E)) is None:
             exact = False
         if not exact:
-            found = least_distance(np.concatenate([GIVE * np.eye(len(rows))[rows < n_soft], E]))
+            found = _least_distance(np.concatenate([GIVE * np.eye(len(rows))[rows < n_soft], E]))
         if found is None:
             break
         multipliers[:] = 0.0
@@ -47,7 +47,7 @@ def shortest_step(A: Array, b: Array, n_soft: int, rounds: int = 20) -> Step:
     return Step(z * unit, multipliers * unit / lengths, exact)
 
 
-def least_distance(E: Array) -> Array | None:
+def _least_distance(E: Array) -> Array | None:
     """The multipliers λ of min |z| with A z ≤ b, where E is Aᵀ above bᵀ; z = −Aᵀλ. None if there is no z.
 
     Lawson and Hanson's reduction to non-negative least squares. Rows of A should have length 1, and the

@@ -1,0 +1,105 @@
+"""Meeting constraints with whole numbers, which rounding a projection seldom does."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..box import Box
+from .forecast import Forecast
+
+MOST_MOVES = 200
+LARGEST = 2**15  # whole variables × constraints. Past it whole variables are left as they are.
+_AT_ONCE = 2**20  # points × whole variables × constraints
+
+
+class _Moves:
+    """The steps of +1 and then of −1 in each whole variable."""
+
+    def __init__(self, box: Box) -> None:
+        whole = (~box.real).nonzero()[0]
+        self.box, self.variable, self.sign = box, np.tile(whole, 2), np.repeat([1.0, -1.0], len(whole))
+
+    def edges(self, rounded: Array) -> tuple[Array, Array]:
+        """For each point and move, where the next cell begins, and whether there is one."""
+        edge = rounded.take(self.variable, 1) + self.sign / 2
+        return edge, (self.box.lo[self.variable] < edge) & (edge < self.box.hi[self.variable])
+
+    def reverse(self, move: Array) -> Array:
+        return (move + len(self.sign) // 2) % len(self.sign)
+
+
+def mend(forecast: Forecast, X: Array, distances: Array | None = None) -> None:
+    """Change whole variables by 1, one at a time and in place, while a point is foreseen to fail.
+
+    The move taken removes the most violation for its distance. By default that is the particle's own from
+    the next cell, so what it was least sure of goes first. A move that only shifts the violation is taken
+    if there is no other, since a swap begins with one. No move is taken back.
+    """
+    box, moves = forecast.box, _Moves(forecast.box)
+    size = len(moves.sign) // 2 * len(forecast.high)
+    if size > LARGEST:
+        return
+    for first in range(0, len(X), _AT_ONCE // size):
+        rows = np.arange(first, min(first + _AT_ONCE // size, len(X)))
+        barred = np.zeros((len(rows), len(moves.sign)), bool)
+        for _ in range(MOST_MOVES):
+            rounded = box.rounded(X[rows])
+            values, slopes = forecast.model.values_and_slopes(box.relative(rounded))
+            failing = (forecast.excess(values) > forecast.slack).any(axis=1)
+            if not failing.any():
+                break
+            rows, barred, slopes = (
+                rows[failing],
+                barred[failing],
+                slopes if len(slopes) == 1 else slopes[failing],
+            )
+            edge, possible = moves.edges(rounded[failing])
+            distance = (
+                np.abs(edge - X[rows].take(moves.variable, 1)) if distances is None else distances[rows]
+            )
+            worth = (
+                _relief(forecast, moves, values[failing], slopes) / (distance + 0.01) * (possible & ~barred)
+            )
+            each = (worth > 0).any(axis=1).nonzero()[0]
+            rows, barred, move = rows[each], barred[each], worth[each].argmax(axis=1)
+            X[rows, moves.variable[move]] = edge[each, move] + moves.sign[move] * (
+                0.01 + distance[each, move] / 4
+            )
+            barred[np.arange(len(rows)), moves.reverse(move)] = True
+
+
+def _relief(forecast: Forecast, moves: _Moves, values: Array, slopes: Array) -> Array:
+    """For each point and move, the violation removed, with each constraint in units of its largest move."""
+    effects = slopes.transpose(0, 2, 1).take(moves.variable, 1)
+    effects *= (moves.sign / forecast.box.width[moves.variable])[:, None]
+    before, after = (
+        np.maximum(forecast.excess(each), 0.0) for each in (values[:, None], values[:, None] + effects)
+    )
+    relief = (before - after) / (np.abs(effects).max(axis=1, keepdims=True) + 1e-300)
+    net = relief.sum(axis=2)
+    return np.where((net > -1e-4) & (relief.max(axis=2) > 1e-4), np.maximum(net, 1e-4), 0.0)
+
+
+def vary(forecast: Forecast, X: Array, seen: Array, rng: np.random.Generator) -> None:
+    """Send each point that has been seen to a neighbour: one move at random, and what it takes to mend that.
+
+    Mending sends many proposals to one point, and on a tight constraint no single move from there is both
+    feasible and better. Without this a swarm would stop on it.
+    """
+    box, moves = forecast.box, _Moves(forecast.box)
+    weights = np.sqrt(np.arange(2, box.n_var + 2) + np.pi) / box.width  # points as numbers, quick to compare
+    known = (seen * weights).sum(axis=1)
+    for _ in range(3):
+        keys = (box.rounded(X) * weights).sum(axis=1)
+        again = np.ones(len(X), bool)
+        again[np.unique(keys, return_index=True)[1]] = False
+        again = (again | np.isin(keys, known)).nonzero()[0]
+        if not len(again):
+            return
+        part, each = X[again], np.arange(len(again))
+        edge, possible = moves.edges(box.rounded(part))
+        distances = rng.random(edge.shape)
+        move = (possible * rng.random(edge.shape)).argmax(axis=1)
+        part[each, moves.variable[move]] = edge[each, move] + moves.sign[move] * 0.1
+        distances[each, moves.reverse(move)] = np.inf
+        mend(forecast, part, distances)
+        X[again] = part
