@@ -31,6 +31,15 @@ SAME = {
     "pasted": f"```csv\n{CLEAN}```\n",
     "repeated header": CLEAN.replace("DE,", HEAD + "DE,"),
     "trailing delimiter": CLEAN.replace("\n", ",\n"),
+    "a western code page": CLEAN.encode("cp1252"),
+    "other headings": CLEAN.replace(HEAD, "Method,Function,Best fitness (lower is better)\n"),
+    "usual headings first": "function,cost," + CLEAN.replace("\n", "\nx,y,").removesuffix("x,y,"),
+    "a total": CLEAN + "Total,,-1233.99875\n",
+    "averages": CLEAN + "PSO,Average,0.25\nGrand total,,3\n,Sum,4\n",
+    "units": CLEAN.replace(HEAD, HEAD + ",,[m]\n"),
+    "a title that names a problem": "Problem,Lévy\n" + CLEAN,
+    "empty columns": "," + CLEAN.replace(",", ",,").replace("\n", "\n,"),
+    "full width": CLEAN.replace("PSO,Lévy,1.25", "ＰＳＯ.,Lévy,１．２５"),
     "more columns": ",value,note,problem,algorithm\n0,.5,,Lévy,PSO\n1,1.25D-3,x,Lévy,PSO\n2,-1234.5,,Lévy,DE",
 }
 
@@ -68,11 +77,11 @@ def test_the_rest_of_the_file_settles_what_a_separator_means(read, cells, values
 
 REFUSED = {
     "line 1: there is no column named algorithm or problem or value": "",
-    "line 2: there is no column named value": "Title\nalgorithm,problem,mean\nA,f,1\n",
+    "line 2: there is no column named value": "Title\nalgorithm,problem,remark\nA,f,1\n",
     "line 1: there are no runs": HEAD,
     "line 1: the columns 'value' and 'best_f' mean the same": "algorithm,problem,value,best_f\nA,f,1,2\n",
     "line 1: this is a workbook": b"PK\x03\x04",
-    "line 2: the text is not UTF-8": CLEAN.encode("cp1252"),
+    "line 2: the text is not UTF-8": CLEAN.replace("é", "ñ").encode("cp1252"),
     "line 2: there are more cells": HEAD + "A,f,1,5\n",
     "line 2: '1,234' could be 1234 or 1.234": HEAD + 'A,f,"1,234"\n',
     "line 5: '1.234' could be 1234 or 1.234": GERMAN + "A;f;1.234\n",
@@ -98,3 +107,42 @@ def test_an_oversized_file_is_refused(read, monkeypatch):
     monkeypatch.setattr(dialect, "MOST_BYTES", 40)
     with pytest.raises(ValueError, match="line 3: the file passes the limit"):
         read(CLEAN)
+
+
+@pytest.mark.parametrize("tail", ["A,f,word\n", 'A,"open\n', "A,f,1,2\n"])
+@pytest.mark.parametrize(
+    ("top", "message"),
+    [
+        (
+            HEAD + "".join(f"A,f{i},1\n" for i in range(1001)),
+            "line 1002: a report takes at most 1000 problems",
+        ),
+        (HEAD + "A,f,1\n" * 50 + "A" * 1001 + ",f,1\n", "line 52: the algorithm's name is longer"),
+        (
+            "problem" + "".join(f",A{i}" for i in range(101)) + "\nf" + ",1" * 101 + "\n",
+            "line 2: .* 100 algorithms",
+        ),
+    ],
+    ids=["problems", "a name", "columns"],
+)
+def test_a_limit_is_refused_before_any_later_line_is_read(read, top, message, tail):
+    with pytest.raises(ValueError, match=message):
+        read(top + tail)
+
+
+@pytest.mark.parametrize(
+    ("name", "page"), [("Функция", "cp1251"), ("改进PSO", "gbk"), ("Łódź", "cp1250"), ("α-PSO", "cp1253")]
+)
+def test_a_doubtful_code_page_must_be_named_unless_only_a_title_has_it(name, page, tmp_path):
+    path = tmp_path / "results.csv"
+    path.write_bytes(f"{name}\n{CLEAN}".replace("é", "e").encode(page))
+    assert len(read_results(path)) == 3
+    path.write_bytes(f"problem,DE,{name}\nf,1,2\n".encode(page))
+    with pytest.raises(ValueError, match="not UTF-8.*--encoding"):
+        read_results(path)
+    assert list(read_results(path, encoding=page)["algorithm"]) == ["DE", name]
+    path.write_bytes(f"problem,DE,{name}\nf,1,2\n".encode())
+    assert list(read_results(path, encoding=page)["algorithm"]) == ["DE", name]
+    with pytest.raises(ValueError, match="Unknown encoding"):
+        path.write_text(HEAD)
+        read_results(path, encoding="excel")

@@ -1,0 +1,103 @@
+"""One set of results, in the layouts in which people keep them."""
+
+import pandas as pd
+import pytest
+
+from pso_variants.study import read_results
+
+RUNS = [
+    ("DE", "f", 3.0),
+    ("DE", "g", 7.0),
+    ("DE", "g", 8.0),
+    ("PSO", "f", 1.0),
+    ("PSO", "f", 2.0),
+    ("PSO", "g", 5.0),
+]
+LAYOUTS_OF_RUNS = {
+    "by algorithm": "Function,PSO,DE\nf,1,3\nf,2,\ng,5,7\ng,-,8\n",
+    "merged cells": "Function,Run,PSO,DE\nf,1,1,3\n,2,2,\n,Mean,1.5,3\n,Std,0.7,0\ng,1,5,7\n,2,,8\n"
+    ",Total,8,18\n",
+    "with asides": ",No.,Problem,D,Optimum,PSO,,DE,Rank\n0,1,f,2,0,1,+,3,1\n1,1,f,2,0,2\n"
+    "2,2,g,2,0,5,=,7\n3,2,g,2,0,,,8\n",
+    "with a foot": "Problem,PSO,DE\n-,[m],[m]\nf,1,3\nf,2,\ng,5,7\ng,,8\nAverage rank,1,2\n"
+    "+/=/-,1/1/0,\nSum,8,18\n",
+    "by problem": "Algorithm;f;g\nPSO;1,0;5\nPSO;2;\nDE;3;7\nDE;;8\n",
+    "by run": "Method,Function,Run 1,Run 2,Best,Mean,Std\nPSO,f,1,2,1,1.5,1\n,g,5,,5,5,0\nDE,f,3\n"
+    ",g,7,8,7,7.5,1\n",
+    "by bare run": "problem,algorithm,1,2\nf,PSO,1,2\nf,DE,3,\ng,PSO,5,\ng,DE,7,8\n",
+}
+MEANS = [("DE", "f", 3.0, 0.25), ("DE", "g", -7.0, 0.0), ("PSO", "f", 0.0015, 0.5), ("PSO", "g", 5.0, 2.0)]
+LAYOUTS_OF_MEANS = {
+    "a row each": "Title\nAlgorithm,Function,Best,Mean,Std. dev.\nPSO,f,0,1.5e-3,.5\nPSO,g,0,5,2\n"
+    "DE,f,0,3,.25\nDE,g,0,-7,0\n",
+    "plus or minus": "Function,PSO,DE\nf,1.5E-03 ± 5E-01,3±0.25 +\ng,5 +/- 2,-7 ± 0 (≈)\n",
+    "in brackets": "Function;PSO;DE\nf;1,5e-3 (0,5) -;3(0,25)\ng;5 (2);−7 (0)=\n",
+    "rows of statistics": "Function,,PSO,DE\nf,Best,0,0\n,Mean,0.0015,3\n,SD,0.5,0.25\ng,Mean,5,-7\n"
+    ",SD,2,0\n,Rank,2,1\n",
+    "long statistics": "algorithm,problem,metric,value\n"
+    + "".join(f"{a},{p},std,{std}\n{a},{p},mean,{mean}\n" for a, p, mean, std in MEANS),
+    "suffixes": "problem,PSO_mean,PSO_std,PSO_best,DE (mean),DE (SD)\nf,0.0015,0.5,0,3,0.25\ng,5,2,0,-7,0\n",
+    "two rows of header": "Function,PSO,,DE,\n,Mean,Std,Mean,Std\nf,0.0015,0.5,3,0.25\ng,5,2,-7,0\n",
+    "the heading below": ",PSO,,DE,\nFunction,Ave,Std,Ave,Std\nf,0.0015,0.5,3,0.25\ng,5,2,-7,0\n",
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, encoding="utf-8", **options):
+        (tmp_path / "results.csv").write_text(text, encoding=encoding)
+        return read_results(tmp_path / "results.csv", **options)
+
+    return read
+
+
+def rows(table, *figures):
+    return sorted(table[["algorithm", "problem", *figures]].itertuples(index=False, name=None))
+
+
+@pytest.mark.parametrize("name", LAYOUTS_OF_RUNS)
+def test_runs_read_the_same_in_every_layout(read, name):
+    table = read(LAYOUTS_OF_RUNS[name])
+    assert rows(table, "best_f") == RUNS
+    assert "mean_of" not in table
+    assert rows(read(LAYOUTS_OF_RUNS[name], measure="error"), "error") == RUNS
+
+
+@pytest.mark.parametrize("name", LAYOUTS_OF_MEANS)
+def test_means_read_the_same_in_every_layout(read, name):
+    table = read(LAYOUTS_OF_MEANS[name])
+    assert rows(table, "best_f", "std") == MEANS
+    assert set(table["mean_of"]) == {0}
+
+
+def test_mean_errors_with_their_number_of_runs(read):
+    table = read("algorithm,problem,dim,runs,mean error\nA,f,D=10,51,2\nA,f,30D,51,NaN\n")
+    assert table[["n_var", "mean_of"]].values.tolist() == [[10, 51], [30, 51]]
+    assert table["error"][0] == 2 and pd.isna(table["error"][1]) and "best_f" not in table
+
+
+def test_excels_plus_or_minus_needs_no_encoding(read):
+    assert rows(read("problem,A\nf,1 ± 2\n", "cp1252"), "best_f", "std") == [("A", "f", 1, 2)]
+
+
+def test_names_that_look_like_headings_stay_names(read):
+    assert list(read("problem,C,D,DE best,F\nf,1,2,3,4\n")["algorithm"]) == ["C", "D", "DE best", "F"]
+    assert list(read("algorithm,problem,value\nMean,sum,1\n")["algorithm"]) == ["Mean"]
+
+
+REFUSED = {
+    "no column named algorithm\\.": "problem,run,fitness\nf,1,2\n",
+    "no column named algorithm or value": "problem,run 1,run 2\nf,1,2\n",
+    "no column named algorithm or problem": ",PSO,DE\nf,1.5,2\n",
+    "line 2: the value 'PSO' is not a number": "problem,who,score\nf,PSO,2\n",
+    "line 1: two columns are named 'PSO'": "problem,PSO,PSO\nf,1,2\n",
+    "line 3: this is a second mean of A on f": "algorithm,problem,mean\nA,f,1\nA,f,2\n",
+    "line 1: the columns 'fitness' and 'cost' mean the same": "algorithm,problem,fitness,cost\nA,f,1,2\n",
+    "line 2: the problem is missing": "problem,PSO\n,1\n",
+}
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_a_layout_that_would_take_a_guess_is_refused(read, message):
+    with pytest.raises(ValueError, match=message):
+        read(REFUSED[message])
