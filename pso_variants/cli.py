@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 import textwrap
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 
 PROGRAM = "pso-variants"
 PAPERS = ("rpso", "lserpso", "rdim-pso", "pepso")
+FIGURES = ("convergence", "boxes", "ranks", "profile", "fronts")
+INDICATORS = ("hypervolume", "igd_plus")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -23,7 +26,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # an old console cannot show every name
     try:
-        return arguments.command(arguments)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _complain(f"warning: {message}")
+            return arguments.command(arguments)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
@@ -37,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _compare(arguments: argparse.Namespace) -> int:
     from pso_variants.study import Comparison, compare
-    from pso_variants.study.plan.algorithms import entrants, label_among
+    from pso_variants.study.plan.algorithms import entrants
     from pso_variants.study.runs.store import Store
 
     if os.getcwd() not in sys.path:
@@ -46,7 +51,7 @@ def _compare(arguments: argparse.Namespace) -> int:
     if control is not None:  # checked before anything runs
         plan = Store(arguments.out).plan
         stored = [each["label"] for each in plan.algorithms] if plan else []
-        control = label_among(control, stored + [entrant.label for entrant in entrants(arguments.algorithms)])
+        control = _control(control, stored + [entrant.label for entrant in entrants(arguments.algorithms)])
     study = compare(
         arguments.algorithms,
         arguments.problems,
@@ -55,35 +60,65 @@ def _compare(arguments: argparse.Namespace) -> int:
         evals=arguments.evals,
         seed=arguments.seed,
         out=arguments.out,
+        alpha=arguments.alpha,
         **_workers(arguments),
     )
-    _show(Comparison(study.runs, control=control, zero=arguments.zero, alpha=arguments.alpha), arguments.out)
+    _show(Comparison(study.runs, control=control, **_statistics(arguments)), arguments.out)
     if failures := int((study.runs["failure"] != "").sum()):
         _complain(f"{failures} of {len(study.runs)} runs failed. The same command tries them again.")
     return int(failures > 0)
 
 
 def _report(arguments: argparse.Namespace) -> int:
+    sources = _sources(arguments)
+    out = arguments.out or (sources[0] if len(sources) == 1 and sources[0].is_dir() else Path("report"))
+    home = out.expanduser().resolve()
+    for path in (source.resolve() for source in sources):
+        # A report's runs.csv on its own is written again as it was.
+        if path.parent == home / "tables" or (path == home / "runs.csv" and len(sources) > 1):
+            raise ValueError(f"The report would overwrite {path}, which it reads. Choose another --out.")
+    _show(_comparison(arguments), out)
+    return 0
+
+
+def _plot(arguments: argparse.Namespace) -> int:
+    from pso_variants.study.files import clear_leftovers, write_whole
+    from pso_variants.study.report.style import render
+
+    out = (arguments.out or Path(f"{arguments.figure}.pdf")).expanduser()
+    if (kind := out.suffix[1:].lower()) not in ("pdf", "svg", "eps", "png"):
+        raise ValueError(f"--out must end in .pdf, .svg, .eps or .png, and {out} does not.")
+    size = arguments.size[0] if arguments.size and len(arguments.size) == 1 else arguments.size
+    options = {name: getattr(arguments, name) for name in ("algorithms", "problems", "log_x")}
+    content = render(_comparison(arguments).plot(arguments.figure, size=size, **options), kind)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    clear_leftovers(out.parent)
+    write_whole({out: content})
+    print(f"Figure: {out}")
+    return 0
+
+
+def _sources(arguments: argparse.Namespace) -> list[Path]:
+    return list({source.resolve(): source for source in arguments.sources}.values())
+
+
+def _comparison(arguments: argparse.Namespace) -> "Comparison":
     import pandas as pd
 
     from pso_variants.study import Comparison, load, read_results
-    from pso_variants.study.plan.algorithms import label_among
 
     def runs_of(source: Path) -> "DataFrame":
         if not source.exists():
             raise FileNotFoundError(f"There is no folder or file {source}.")
-        return load(source).runs if source.is_dir() else read_results(source)
+        if source.is_dir():
+            return load(source).runs
+        return read_results(source, encoding=arguments.encoding, measure=arguments.measure)
 
-    sources = list({source.resolve(): source for source in arguments.sources}.values())
-    runs = pd.concat(map(runs_of, sources))
-    control = arguments.control and label_among(arguments.control, list(runs["algorithm"].unique()))
-    out = arguments.out or (sources[0] if len(sources) == 1 and sources[0].is_dir() else Path("report"))
-    if any(source.resolve() == (out / "runs.csv").resolve() for source in sources) and len(sources) > 1:
-        raise ValueError(
-            f"The report would overwrite {out / 'runs.csv'}, which it reads. Choose another --out."
-        )
-    _show(Comparison(runs, control=control, zero=arguments.zero, alpha=arguments.alpha), out)
-    return 0
+    runs = pd.concat(map(runs_of, _sources(arguments)))
+    control = arguments.control
+    if control is not None:  # among the names as they are matched
+        control = _control(control, list(Comparison(runs, zero=arguments.zero).runs["algorithm"].unique()))
+    return Comparison(runs, control=control, **_statistics(arguments))
 
 
 def _reproduce(arguments: argparse.Namespace) -> int:
@@ -97,14 +132,19 @@ def _reproduce(arguments: argparse.Namespace) -> int:
 def _list(arguments: argparse.Namespace) -> int:
     from pso_variants.algorithms import ALGORITHMS
     from pso_variants.problems import SUITES, list_problems
-    from pso_variants.study.plan.algorithms import PYMOO
-    from pso_variants.study.plan.problems import PYMOO_FIXED, PYMOO_SCALABLE
+    from pso_variants.study.plan import problems
+    from pso_variants.study.plan.algorithms import PYMOO, PYMOO_SEVERAL
 
     groups = {
         "Algorithms": list(ALGORITHMS),
         "pymoo's algorithms": list(PYMOO),
+        "pymoo's algorithms for several objectives": list(PYMOO_SEVERAL),
         **{f"Problems of the suite {suite}": list_problems(suite) for suite in SUITES},
-        "pymoo's problems": [*PYMOO_FIXED, *(f"pymoo:{name}" for name in PYMOO_SCALABLE)],
+        "pymoo's problems": [*problems.PYMOO_FIXED, *(f"pymoo:{name}" for name in problems.PYMOO_SCALABLE)],
+        "pymoo's problems with several objectives": [
+            *problems.PYMOO_SEVERAL_SCALABLE,
+            *problems.PYMOO_SEVERAL_FIXED,
+        ],
         "Your own problem or algorithm": ["module:name", "file.py:name"],
         "With options": ['"LSERPSO(elite_size=20)"', '"rastrigin(shift=1)"'],
     }
@@ -112,6 +152,16 @@ def _list(arguments: argparse.Namespace) -> int:
         lines = textwrap.fill(" ".join(names), 96, break_on_hyphens=False)
         print(f"{title}:\n{textwrap.indent(lines, '    ')}")
     return 0
+
+
+def _control(name: str, labels: list[str]) -> str:
+    from pso_variants.study.plan.names import among
+
+    return among(name, labels, f"The control {name!r} is not among the algorithms")
+
+
+def _statistics(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in ("zero", "alpha", "indicator")}
 
 
 def _workers(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -155,7 +205,7 @@ def _parser() -> argparse.ArgumentParser:
         sub.set_defaults(command=function)
         return sub.add_argument
 
-    workers, statistics = _Parser(add_help=False), _Parser(add_help=False)
+    workers, statistics, files = (_Parser(add_help=False) for _ in range(3))
     add = workers.add_argument_group("workers").add_argument
     add("--jobs", type=int, default=1, metavar="N", help="local processes (default: 1)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
@@ -164,6 +214,15 @@ def _parser() -> argparse.ArgumentParser:
     zero, alpha = _number_between(0, float("inf"), "0 or more"), _number_between(1e-300, 1, "between 0 and 1")
     add("--zero", type=zero, default=1e-8, metavar="ERROR", help="smaller errors count as 0 (default: 1e-8)")
     add("--alpha", type=alpha, default=0.05, metavar="LEVEL", help="of significance (default: 0.05)")
+    add("--indicator", choices=INDICATORS, default=INDICATORS[0], help="ranks fronts (default: hypervolume)")
+    add = files.add_argument_group("CSV files").add_argument
+    add("--encoding", metavar="NAME", help="the code page of those that are not Unicode, such as cp1252")
+    add(
+        "--measure",
+        choices=("value", "error"),
+        default="value",
+        help="what their figures are (default: value)",
+    )
 
     add = command(_compare, "Run algorithms on problems, and write a report.", workers, statistics)
     several = {"nargs": "+", "action": "extend"}
@@ -187,9 +246,20 @@ def _parser() -> argparse.ArgumentParser:
     add("--seed", type=int, default=1, metavar="N", help="the base seed (default: 1)")
     add("--out", type=Path, default=Path("results"), metavar="FOLDER", help="the study (default: results)")
 
-    add = command(_report, "Write a report from stored runs and CSV files, running nothing.", statistics)
+    add = command(
+        _report, "Write a report from stored runs and CSV files, running nothing.", statistics, files
+    )
     add("sources", nargs="+", type=Path, metavar="FOLDER_OR_CSV")
     add("--out", type=Path, metavar="FOLDER", help="default: a single study's own folder, otherwise report")
+
+    add = command(_plot, "Draw one figure from stored runs and CSV files.", statistics, files)
+    add("figure", choices=FIGURES)
+    add("sources", nargs="+", type=Path, metavar="FOLDER_OR_CSV")
+    add("--out", type=Path, metavar="FILE", help="a .pdf, .svg, .eps or .png (default: FIGURE.pdf)")
+    add("--algorithms", **several, metavar="NAME", help="default: all")
+    add("--problems", **several, metavar="NAME", help="default: all")
+    add("--size", nargs="+", type=float, metavar="INCHES", help="the width, and perhaps the height")
+    add("--log-x", action=argparse.BooleanOptionalAction, help="a logarithmic x axis")
 
     add = command(_reproduce, "Run a paper's experiments, and set the results beside its own.", workers)
     add("paper", choices=PAPERS, type=str.lower)

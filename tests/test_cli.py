@@ -142,3 +142,23 @@ def test_after_a_kill_the_same_command_finishes_with_the_same_numbers(tmp_path):
     assert status(*argv) == 0
     unbroken = compare("RPSO", "slow.py:Slow", runs=40, evals=90).runs
     assert_frame_equal(load("results").runs.drop(columns="seconds"), unbroken.drop(columns="seconds"))
+
+
+def test_one_figure_is_drawn_from_a_study_and_a_legacy_file(tmp_path):
+    compare(["RPSO", "PEPSO"], ["sphere", "step"], n_var=2, runs=1, evals=60, out="results")
+    (tmp_path / "theirs.csv").write_text("Function;Рой\nSphere;0,5\n", encoding="cp1251")
+    chosen = ["--algorithms", "rpso", "Рой", "--problems", "sphere", "--size", "3.5", "2", "--log-x"]
+    files = ["results", "theirs.csv", "--encoding", "cp1251", "--measure", "error"]
+    assert status("plot", "boxes", *files, *chosen, "--out", "paper/boxes.svg") == 0
+    svg = (tmp_path / "paper/boxes.svg").read_text(encoding="utf-8")
+    assert 'width="252pt" height="144pt"' in svg and "Рой" in svg
+    assert "PEPSO" not in svg and "step" not in svg
+    assert status("plot", "boxes", "results", "--out", "boxes.doc") == 2
+
+
+@pytest.mark.filterwarnings("always")
+def test_a_warning_is_one_line(capsys, monkeypatch):
+    monkeypatch.setattr(cli, "_show", lambda *_: None)
+    assert status("compare", *SMALL, "--alpha", "0.01") == 0
+    (line,) = capsys.readouterr().err.splitlines()
+    assert re.fullmatch("pso-variants: warning: With 2 runs of 2 algorithms, .* takes 5 runs.", line)

@@ -3,16 +3,22 @@
 import math
 import os
 import textwrap
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
 from pso_variants.study.report.headline import verdict
 from pso_variants.study.report.table_formats import to_text
 from pso_variants.study.report.tables import failures_table, ranking_table, results_table
+from pso_variants.study.results.fronts import INDICATORS
 from pso_variants.study.statistics.analysis import Analysis
 from pso_variants.study.text import count, listed, printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = ["Comparison"]
 
@@ -34,16 +40,26 @@ class Comparison:
         Errors below this count as 0, and as a success.
     alpha
         The significance level of every test.
+    indicator
+        What ranks the algorithms on a problem with several objectives: "hypervolume", or "igd_plus" where
+        the true front is known.
     """
 
     def __init__(
-        self, runs: pd.DataFrame, *, control: str | None = None, zero: float = 1e-8, alpha: float = 0.05
+        self,
+        runs: pd.DataFrame,
+        *,
+        control: str | None = None,
+        zero: float = 1e-8,
+        alpha: float = 0.05,
+        indicator: Literal["hypervolume", "igd_plus"] = "hypervolume",
     ) -> None:
         if not 0 <= zero < math.inf:
             raise ValueError(f"zero must be a finite number, 0 or more, not {zero!r}.")
-        if not 0 < alpha < 1:
-            raise ValueError(f"alpha must lie between 0 and 1, not {alpha!r}.")
-        self._analysis = Analysis(runs, zero, alpha)
+        check_alpha(alpha)
+        if indicator not in INDICATORS:
+            raise ValueError(f"indicator must be one of {', '.join(INDICATORS)}, not {indicator!r}.")
+        self._analysis = Analysis(runs, zero, alpha, indicator)
         algorithms = self._analysis.algorithms
         if control is not None and control not in algorithms:
             raise ValueError(
@@ -74,18 +90,39 @@ class Comparison:
     @property
     def versus(self) -> pd.DataFrame:
         """By algorithm, against the control: wins, ties, losses; signed-rank r_plus, r_minus, p, p_holm."""
-        return self._analysis.versus(self._control)
+        return self._analysis.versus(self._control).drop(columns="outcome")
 
     @property
     def ranks(self) -> pd.DataFrame:
         """By algorithm, the best first: Friedman's mean_rank, and its firsts among the ranked problems."""
         return self._analysis.ranks.copy()
 
+    def plot(
+        self,
+        kind: Literal["convergence", "boxes", "ranks", "profile", "fronts"],
+        *,
+        algorithms: str | Sequence[str] | None = None,
+        problems: str | Sequence[str] | None = None,
+        size: float | tuple[float, float] | None = None,
+        log_x: bool | None = None,
+        ax: Any = None,
+    ) -> "Figure":
+        """One of the report's figures, as a Matplotlib Figure.
+
+        algorithms, problems: those to draw, in order; by default all. Ranks are among the chosen alone.
+        size: the width, or the width and the height, in inches. A journal's column is about 3.4.
+        log_x: a logarithmic x axis. By default the profile has one, and boxes where their values call for it.
+        ax: axes to draw on in place of a new figure; one for each problem, but for ranks and the profile.
+        """
+        from pso_variants.study.report.figures import chosen_figure  # Matplotlib is slow to import
+
+        return chosen_figure(self._analysis, self._control, kind, algorithms, problems, size, log_x, ax)
+
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write runs.csv, tables/, figures/ and report.html into the folder, and return the report's path."""
         from pso_variants.study.report.report import write_report  # Matplotlib is slow to import
 
-        return write_report(self._analysis, self._control, Path(folder))
+        return write_report(self._analysis, self._control, Path(folder).expanduser())
 
     def __str__(self) -> str:
         analysis = self._analysis
@@ -109,6 +146,11 @@ class Comparison:
             f"{count(algorithms, 'algorithm')}, {count(problems, 'problem')}, {count(len(self.runs), 'run')}"
         )
         return f"<Comparison of {sizes}>"
+
+
+def check_alpha(alpha: float) -> None:
+    if not 0 < alpha < 1:
+        raise ValueError(f"alpha must lie between 0 and 1, not {alpha!r}.")
 
 
 def _wrapped(text: str, indent: str = "") -> str:

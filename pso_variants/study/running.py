@@ -1,23 +1,35 @@
 """Running a study, and opening a stored one."""
 
 import os
-from collections.abc import Iterable, Sequence
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 from tqdm import tqdm
 
 from pso_variants.core.parameters import Number
-from pso_variants.study.comparison import Comparison
+from pso_variants.study.comparison import Comparison, check_alpha
 from pso_variants.study.plan.algorithms import Entrant, entrants
-from pso_variants.study.plan.plan import Plan
+from pso_variants.study.plan.changes import REVISION, Changes, changes, pooling
+from pso_variants.study.plan.identity import assumed
+from pso_variants.study.plan.optima import true_front
+from pso_variants.study.plan.plan import Entry, Plan
 from pso_variants.study.plan.problems import Case, cases
 from pso_variants.study.runs import workers
-from pso_variants.study.runs.record import Record
+from pso_variants.study.runs.archive import spread
+from pso_variants.study.runs.packing import check_portable
+from pso_variants.study.runs.recheck import recheck
+from pso_variants.study.runs.record import Record, storable
 from pso_variants.study.runs.store import Store, table
-from pso_variants.study.runs.trial import Outcome, Trial, derived_seed
+from pso_variants.study.runs.trial import Outcome, Trial, derived_seed, isolated
+from pso_variants.study.statistics.rank_tests import runs_needed
+from pso_variants.study.text import count
 
 EVALS_PER_VARIABLE = 10_000
 MOST_RUNS = 1_000_000
+MOST_TRUE_POINTS = 1000
 
 _count = Number(1, 2**53, whole=True)
 
@@ -34,6 +46,7 @@ def compare(
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: bool = False,
+    alpha: float = 0.05,
 ) -> Comparison:
     """Run every algorithm on every problem, with the same seeds and exactly the same number of evaluations.
 
@@ -47,21 +60,24 @@ def compare(
     out: a folder that keeps each run as it ends. Calling again finishes or extends that study, and the
         result covers all of it.
     progress: show a progress bar.
+    alpha: the significance level. A warning comes first if there are too few runs to reach it.
     """
     runs, jobs, seed = _count("runs", runs), _count("jobs", jobs), Number(0, 2**53, whole=True)("seed", seed)
     fixed = None if evals is None else _count("evals", evals)
     if scheduler is not None and jobs > 1:
         raise ValueError("Give jobs or a scheduler, not both: a cluster has its own workers.")
+    check_alpha(alpha)
     sizes = list(n_var) if isinstance(n_var, Iterable) else [n_var]
     field = entrants(algorithms)
     course = cases(problems, [size if size is None else _count("n_var", size) for size in sizes or [None]])
     if (total := runs * len(field) * len(course)) > MOST_RUNS:
         raise ValueError(f"A study may have {MOST_RUNS:,} runs, and this one has {total:,}.")
+    fitted = {(e.label, c.label, c.n_var): e.fitted(c.label, c.problem) for c in course for e in field}
     if jobs > 1 or scheduler is not None:
         for entrant in field:
-            workers.check_portable(entrant.label, entrant.algorithm)
+            check_portable(entrant.label, entrant.algorithm)
         for case in course:
-            workers.check_portable(case.label, case.problem)
+            check_portable(case.label, case.problem)
 
     def budget(n_var: int) -> int:
         return fixed or EVALS_PER_VARIABLE * n_var
@@ -69,14 +85,16 @@ def compare(
     plan = Plan(
         seed,
         [{"label": entrant.label, "settings": entrant.settings} for entrant in field],
-        [
-            {"label": c.label, "n_var": c.n_var, "evals": budget(c.n_var), "settings": c.settings}
-            for c in course
-        ],
+        [_entry(case, budget(case.n_var)) for case in course],
     )
     store = None if out is None else Store(out)
     if store is not None:
-        store.extend(plan, budget)
+        conflicts = store.settled().conflicts(plan, budget, {e.label: assumed(e.algorithm) for e in field})
+        if conflict := next(conflicts, "") or _changed_problem(store, course, scheduler is not None):
+            raise ValueError(
+                f"{store.folder} holds a study with other settings: {conflict}. Use those, or another folder."
+            )
+        store.extend(plan)
 
     # Run 1 of everything comes first, so that a broken-off study is still a fair one.
     todo = [
@@ -86,19 +104,69 @@ def compare(
         for entrant in field
         if store is None or not store.has(entrant.label, case.label, case.n_var, run)
     ]
-    trials = [Trial(e.algorithm, c.problem, budget(c.n_var), derived_seed(seed, run)) for e, c, run in todo]
+    if todo:
+        stored = store.sample if store else []
+        for warning in [*_too_few_runs(runs, field, stored, alpha), *_pooled_changes(todo, stored)]:
+            warnings.warn(warning, stacklevel=2)
+    trials = [
+        Trial(fitted[e.label, c.label, c.n_var], c.problem, budget(c.n_var), derived_seed(seed, run))
+        for e, c, run in todo
+    ]
     records: list[Record] = []
     keep = records.append if store is None else store.put
     with tqdm(total=total, initial=total - len(todo), unit="run", smoothing=0, disable=not progress) as bar:
         for i, outcome in workers.outcomes(trials, jobs, scheduler):
             keep(_record(*todo[i], trials[i], outcome))
             bar.update()
-    return Comparison(table(records, plan) if store is None else store.runs())
+    return Comparison(table(records, plan) if store is None else store.runs(), alpha=alpha)
 
 
 def load(folder: str | os.PathLike[str]) -> Comparison:
     """The runs that a study has stored so far. Nothing is run."""
     return Comparison(Store(folder).runs())
+
+
+def _entry(case: Case, evals: int) -> Entry:
+    with isolated(1):  # some of pymoo's fronts are sampled
+        try:
+            front = true_front(case.problem)
+        except ValueError as error:
+            raise ValueError(f"{case.label}: {error}") from None
+    if front is not None and len(front) > MOST_TRUE_POINTS:
+        front = front[np.union1d(spread(front, MOST_TRUE_POINTS), [front.argmin(0), front.argmax(0)])]
+    known = {"optimum": case.optimum, "front": storable(front)}
+    return {"label": case.label, "n_var": case.n_var, "evals": evals, "settings": case.settings} | known
+
+
+def _changed_problem(store: Store, course: list[Case], elsewhere: bool) -> str:
+    for case in course:
+        records = [
+            each for each in store.sample if (each["problem"], each["n_var"]) == (case.label, case.n_var)
+        ]
+        if records and (change := recheck(case.label, case.problem, records, elsewhere)):
+            return f"for {case.label}, {change}"
+    return ""
+
+
+def _too_few_runs(runs: int, field: list[Entrant], stored: list[Record], alpha: float) -> Iterator[str]:
+    rivals = len({entrant.label for entrant in field} | {record["algorithm"] for record in stored})
+    if rivals > 1 and runs < (needed := runs_needed(rivals, alpha)):
+        yield (
+            f"With {count(runs, 'run')} of {rivals} algorithms, no difference on a single problem can be "
+            f"significant at the level {alpha:g}. That takes {needed} runs."
+        )
+
+
+def _pooled_changes(todo: list[tuple[Entrant, Case, int]], stored: list[Record]) -> Iterator[str]:
+    runs: dict[str, list[Changes]] = defaultdict(list)
+    for entrant, case in {(id(e), id(c)): (e, c) for e, c, _ in todo}.values():
+        runs[entrant.label].append(changes(entrant.settings, case.settings))
+    for record in stored:
+        if (label := record["algorithm"]) in runs:
+            settings = record["settings"]
+            runs[label].append(changes(settings["algorithm"], settings["problem"], record["revision"]))
+    for label, each in runs.items():
+        yield from pooling(label, each)
 
 
 def _record(entrant: Entrant, case: Case, run: int, trial: Trial, outcome: Outcome) -> Record:
@@ -110,5 +178,7 @@ def _record(entrant: Entrant, case: Case, run: int, trial: Trial, outcome: Outco
         "seed": trial.seed,
         "error": outcome["best_f"] - case.optimum,
         **outcome,
+        "revision": REVISION,
+        "caveat": getattr(entrant.algorithm, "caveat", ""),
         "settings": {"evals": trial.budget, "algorithm": entrant.settings, "problem": case.settings},
     }

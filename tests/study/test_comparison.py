@@ -183,3 +183,58 @@ def test_runs_that_cannot_be_compared_are_refused(parts, cause):
 def test_bad_options_are_refused(option):
     with pytest.raises(ValueError, match=next(iter(option))):
         Comparison(study(), **option)
+
+
+def test_results_that_differ_only_by_rounding_share_a_rank():
+    samples = {"f": {"A": [0.1 + 0.2] * 9, "B": [0.3] * 9}, "g": {"A": [0.1, 0.7, -0.8], "B": [0.0] * 3}}
+    comparison = Comparison(runs_of(samples, "best_f"))
+    assert list(comparison.ranks["firsts"]) == [2, 2]
+    assert set(comparison.tests["outcome"]) == {"tie"}
+    assert list(Comparison(runs_of({"f": {"A": [0.3 + 1e-13], "B": [0.3]}})).ranks.index) == ["B", "A"]
+
+
+def test_different_means_are_printed_differently():
+    means = {"A": [-50.00000001], "B": [-50.00000002], "C": [-50.00000002], "D": [1e6]}
+    text = said(Comparison(runs_of({"f": means, "g": {a: [0.25] for a in "ABCD"}}, "best_f")))
+    assert "f -5.000000001e+01 -5.000000002e+01 -5.000000002e+01" in text
+    assert "g 2.50e-01" in text
+
+
+def test_a_clearly_negative_error_from_elsewhere_ranks_last():
+    comparison = Comparison(runs_of({"f": {"A": [3, 4], "X": [-450, -449], "B": [-1e-6, 1]}}))
+    assert list(comparison.ranks.index) == ["B", "A", "X"]
+    assert "Errors of X lie clearly below 0" in said(comparison)
+    own = study("AB", "f").assign(best_f=95.0, error=-5.0)  # a study's run may beat a stated optimum
+    assert not Comparison(own).summary["failed"].any()
+
+
+def test_names_from_elsewhere_match_the_studys_own():
+    ours = study(["RDIMPSO", "RPSO(w=0.5)"], ["schwefel-2.26", "cec2014-f9", "f12"])
+    theirs = runs_of(
+        {p: {"RDIM-PSO": [1], "RPSO(w=-0.5)": [1]} for p in ("Schwefel 2.26", "CEC2014_F9", "f1-2")}
+    )
+    comparison = Comparison(pd.concat([theirs, ours]))
+    assert set(comparison.runs["algorithm"]) == {"RDIMPSO", "RPSO(w=0.5)", "RPSO(w=-0.5)"}
+    assert set(comparison.runs["problem"]) == {"schwefel-2.26", "cec2014-f9", "f12", "f1-2"}
+    assert "RDIM-PSO is taken to be RDIMPSO" in said(comparison)
+    assert len(Comparison(study(["CLPSO", "CL-PSO"])).ranks) == 2
+
+
+def test_means_get_ranks_and_the_tests_across_problems_alone():
+    means = runs_of({p: {"A": [1.0], "B": [2.0]} for p in "fghijk"}, mean_of=30, std=0.5)
+    comparison = Comparison(means)
+    assert comparison.tests.empty
+    assert list(comparison.versus.loc["B"]) == [0, 0, 0, 0, 21, 2 / 64, 2 / 64]
+    assert list(comparison.summary.loc[("f", "B"), ["runs", "mean", "std"]]) == [30, 2, 0.5]
+    assert comparison.summary[["median", "success_rate"]].isna().all(axis=None)
+    text = said(comparison)
+    assert "2.00e+00 (5.00e-01)" in text and "no rank-sum test" in text and "A wins, and its lead" in text
+
+
+def test_means_are_not_pooled_with_runs():
+    means = runs_of({"f": {"A": [1.0]}}, mean_of=0)
+    comparison = Comparison(pd.concat([study("AB", "f"), means]))
+    assert comparison.summary["runs"].to_dict() == {("f", "A"): 5, ("f", "B"): 5, ("f", "A (means)"): 1}
+    assert list(comparison.tests.index) == [("f", "B")]
+    with pytest.raises(ValueError, match="several means of A on f"):
+        Comparison(pd.concat([means, means]))

@@ -1,6 +1,7 @@
 """Fairness: the same budget and seeds for all, counted by the study."""
 
 import random
+import warnings
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from pymoo.optimize import minimize
 
 from pso_variants import RPSO
 from pso_variants.problems import get_problem
-from pso_variants.study import compare
+from pso_variants.study import Comparison, compare, load
 from pso_variants.study.plan.algorithms import PYMOO
 from pso_variants.study.runs.meter import curve_grid
 
@@ -184,3 +185,37 @@ def test_bad_numbers_are_refused_before_a_folder_is_made(options, message, tmp_p
     with pytest.raises(ValueError, match=message):
         compare("RPSO", "sphere", out=tmp_path / "study", **options)
     assert not (tmp_path / "study").exists()
+
+
+def test_too_few_runs_are_announced_before_the_first_with_the_number_needed():
+    class Untouched(Line):
+        def _evaluate(self, X, out):
+            pytest.fail("the warning came too late")
+
+    ten = {str(k): Script([k]) for k in range(10)}
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        with pytest.raises(UserWarning, match="With 5 runs of 10 algorithms.*takes 6 runs"):
+            compare(ten, Untouched(), runs=5, evals=1)
+        assert set(compare(ten, Line(), runs=6, evals=1).tests["outcome"]) == {"loss"}
+        assert set(compare(ten, Line(), runs=5, evals=1, alpha=0.1).tests["outcome"]) == {"loss"}
+
+
+def test_a_caveat_follows_an_algorithm_into_every_summary(tmp_path, monkeypatch):
+    monkeypatch.setattr(RPSO, "caveat", "a reconstruction", raising=False)
+    study = compare(["RPSO", "PEPSO"], "sphere", n_var=2, runs=1, evals=40, out=tmp_path)
+    assert "Note: RPSO is a reconstruction." in str(Comparison(study.runs.drop(columns="setup")))
+    monkeypatch.undo()
+    assert "Note: RPSO is a reconstruction." in str(load(tmp_path))
+    assert "PEPSO is a" not in str(load(tmp_path))
+
+
+def test_a_users_rounded_optimum_is_noted():
+    class Rounded(Line):
+        def _calc_pareto_front(self):
+            return 0.333
+
+    assert "optimum may be rounded" in " ".join(
+        str(compare(Script([1 / 3]), Rounded(), runs=2, evals=1)).split()
+    )
+    assert "rounded" not in str(compare(Script([0.5]), Rounded(), runs=2, evals=1))

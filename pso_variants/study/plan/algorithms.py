@@ -1,16 +1,19 @@
 """The algorithms of a study, from names or objects."""
 
+import copy
 import inspect
-from contextlib import suppress
 from importlib import import_module
 from typing import Any, NamedTuple
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
 
 from pso_variants.algorithms import ALGORITHMS
 from pso_variants.core.parameters import refuse_unknown
 from pso_variants.pymoo.algorithm import SwarmAlgorithm
 from pso_variants.study.plan import identity, names
+from pso_variants.study.plan.optima import directions
 
 # pymoo's single-objective algorithms, and their modules.
 PYMOO = {
@@ -28,35 +31,62 @@ PYMOO = {
     "pymoo:RandomSearch": "algorithms.soo.nonconvex.random_search",
     "pymoo:MixedVariableGA": "core.mixed",
 }
+# Its algorithms for several objectives.
+PYMOO_SEVERAL = {
+    "pymoo:NSGA2": "algorithms.moo.nsga2",
+    "pymoo:SMSEMOA": "algorithms.moo.sms",
+    "pymoo:SPEA2": "algorithms.moo.spea2",
+    "pymoo:GDE3": "algorithms.moo.gde3",
+    "pymoo:NSDE": "algorithms.moo.nsde",
+    "pymoo:CMOPSO": "algorithms.moo.cmopso",
+    "pymoo:MOPSO_CD": "algorithms.moo.mopso_cd",
+    "pymoo:NSGA3": "algorithms.moo.nsga3",
+    "pymoo:UNSGA3": "algorithms.moo.unsga3",
+    "pymoo:MOEAD": "algorithms.moo.moead",
+    "pymoo:RVEA": "algorithms.moo.rvea",
+    "pymoo:CTAEA": "algorithms.moo.ctaea",
+}
+_DIRECTIONS = 100  # at most, unless pop_size says otherwise
 
 
 class Entrant(NamedTuple):
     label: str
     algorithm: Algorithm
     settings: identity.Settings
+    directed: names.Spec | None = None  # to build it anew, with directions for a problem's objectives
+
+    def fitted(self, label: str, problem: Problem) -> Algorithm:
+        """The algorithm as it runs on this problem. ValueError if it cannot take so many objectives."""
+        if problem.n_obj == 1:
+            if self.directed:
+                raise ValueError(f"{self.label} needs several objectives, and {label} has one.")
+            return self.algorithm
+        kind = type(self.algorithm)
+        if ".soo." in kind.__module__ and kind.__name__ != "RandomSearch":
+            raise ValueError(f"{self.label} takes one objective, and {label} has {problem.n_obj} objectives.")
+        if isinstance(self.algorithm, SwarmAlgorithm):
+            try:
+                copy.deepcopy(self.algorithm).setup(problem, seed=1)
+            except ValueError as error:
+                raise ValueError(f"{self.label} cannot run on {label}: {error}") from error
+        return _built(self.directed, problem.n_obj) if self.directed else self.algorithm
 
 
 def entrants(given: Any) -> list[Entrant]:
     """An algorithm that is given twice counts once. Different ones with one name are numbered."""
-    found: dict[str, Entrant] = {}
+    found, labels = [], names.Labels()
     for label, item in names.labelled(given, "algorithms"):
         name, algorithm = _from_spec(names.parse(item)) if isinstance(item, str) else _from_object(item)
         if algorithm.problem is not None:
             raise ValueError(f"{name} has been set up on a problem already. Pass a new one.")
-        described = identity.of_algorithm(algorithm)
-        label = names.free_label(label or name, described, {key: e.settings for key, e in found.items()})
-        found[label] = Entrant(label, algorithm, described)
-    return list(found.values())
-
-
-def label_among(name: str, labels: list[str]) -> str:
-    """The label that a user means by `name`, which may be spelled as loosely as on the command line."""
-    found = name if name in labels else names.spelled(name, labels)
-    if found is None:
-        with suppress(ValueError):
-            found = names.spelled(str(names.parse(name)), labels)
-    if found is None:
-        raise ValueError(f"The control {name!r} is not among the algorithms: {', '.join(labels)}.")
+        spec = names.parse(name) if isinstance(item, str) else None
+        directed = spec if spec and spec.name in PYMOO_SEVERAL and _lacks_directions(spec) else None
+        settings = identity.of_algorithm(algorithm)
+        if directed:  # the rest depends on the problem
+            options = {key: repr(value) for key, value in directed.options.items()}
+            settings = {"class": settings["class"], "ref_dirs": "Das and Dennis's"} | options
+        if label := labels.new(label or name, algorithm):
+            found.append(Entrant(label, algorithm, settings, directed))
     return found
 
 
@@ -66,13 +96,14 @@ def _from_object(item: Any) -> tuple[str, Algorithm]:
     if not isinstance(item, Algorithm):
         raise TypeError(f"An algorithm must be a name or a pymoo Algorithm, not {item!r}.")
     if isinstance(item, SwarmAlgorithm):
-        return str(names.parse(repr(item))), item
+        spec = names.parse(repr(item))
+        return str(spec._replace(options=spec.options | ({} if item.steering else {"steering": False}))), item
     prefix = "pymoo:" if type(item).__module__.startswith("pymoo.") else ""
     return prefix + type(item).__name__, item
 
 
 def _from_spec(spec: names.Spec) -> tuple[str, Algorithm]:
-    known = [*ALGORITHMS, *PYMOO]
+    known = [*ALGORITHMS, *PYMOO, *PYMOO_SEVERAL]
     name = names.spelled(spec.name, known)
     if name is None:
         if ":" in spec.name and not spec.name.lower().startswith("pymoo:"):
@@ -82,13 +113,31 @@ def _from_spec(spec: names.Spec) -> tuple[str, Algorithm]:
         if option in spec.options:
             raise ValueError(f"{spec}: a study sets every algorithm's {option} itself.")
     spec = spec._replace(name=name)
-    kind = ALGORITHMS.get(name) or getattr(import_module(f"pymoo.{PYMOO[name]}"), name.partition(":")[2])
-    if name in PYMOO:
-        refuse_unknown(name, spec.options, _keywords(kind))  # pymoo would swallow a mistyped one
+    if name not in ALGORITHMS:
+        refuse_unknown(name, spec.options, _keywords(_kind(name)))  # pymoo would swallow a mistyped one
+    return str(spec), _built(spec)
+
+
+def _built(spec: names.Spec, n_obj: int = 2) -> Algorithm:
+    options = dict(spec.options)
     try:
-        return str(spec), kind(**spec.options)
+        if spec.name in PYMOO_SEVERAL and _lacks_directions(spec):
+            options["ref_dirs"] = directions(n_obj, options.pop("pop_size", _DIRECTIONS))
+        elif "ref_dirs" in options:
+            options["ref_dirs"] = np.array(options["ref_dirs"], float)
+        return _kind(spec.name)(**options)
     except Exception as error:
         raise ValueError(f"{spec}: {error}") from error
+
+
+def _kind(name: str) -> type:
+    if name in ALGORITHMS:
+        return ALGORITHMS[name]
+    return getattr(import_module(f"pymoo.{(PYMOO | PYMOO_SEVERAL)[name]}"), name.partition(":")[2])
+
+
+def _lacks_directions(spec: names.Spec) -> bool:
+    return "ref_dirs" in _keywords(_kind(spec.name)) and "ref_dirs" not in spec.options
 
 
 def _keywords(kind: type) -> list[str]:

@@ -1,10 +1,11 @@
-"""Describing an algorithm or a problem, so that a study can tell whether it is still the same one."""
+"""Describing an algorithm, and the shape of a problem, so that a study can tell when one has changed."""
 
 import ast
 import dis
 import hashlib
 import inspect
 import math
+import re
 import textwrap
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -12,6 +13,7 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
+import cloudpickle
 import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
@@ -27,20 +29,39 @@ _MOST_ITEMS = 50  # a larger collection is described by a digest
 _LIBRARIES = ("pso_variants", "pymoo", "numpy", "builtins")  # whose code a run's stored versions stand for
 _WATCHERS = ("callback", "output", "display", "verbose", "save_history", "history", "evaluator")
 _SET_BY_STUDY = ("termination", "seed", "random_state")
-_PLUMBING = ("callback", "elementwise_runner", "cache")
+_SHARED = ("sampling", "repair", "steering")  # keywords of all our algorithms
+_SHAPE = ("n_obj", "n_ieq_constr", "n_eq_constr", "xl", "xu", "vtype", "vars")
+# What follows the name of a counter or a log, whose content is no setting.
+_WRITTEN_TO = r"\s*(\.(append|extend|insert|add|update|setdefault|pop|clear)\(|(\[.*\])?\s*[-+*]?=(?!=))"
 
 
 def of_algorithm(algorithm: Algorithm) -> Settings:
     state = _state(algorithm, skip=_WATCHERS + _SET_BY_STUDY)
     if isinstance(algorithm, SwarmAlgorithm):
-        state = vars(algorithm.parameters) | {"sampling": algorithm.sampling, "repair": algorithm.repair}
-    return {"class": _named(type(algorithm))} | dict(_attributes("", state, 0))
+        state = vars(algorithm.parameters) | {name: getattr(algorithm, name) for name in _SHARED}
+    return dict(_code_settings("class", type(algorithm), 0)) | dict(_attributes("", state, 0))
+
+
+def assumed(algorithm: Algorithm) -> Settings:
+    """What a study from before a parameter existed is taken to have used: its default."""
+    defaults = vars(algorithm._parameters()) if isinstance(algorithm, SwarmAlgorithm) else {}
+    return dict(_attributes("", defaults, 0))
 
 
 def of_problem(problem: Problem) -> Settings:
+    """Its variables and sizes alone. What it computes is checked by evaluating it, in runs/recheck.py."""
     if isinstance(problem, Benchmark):
-        return {"class": "Benchmark", "name": problem.name()}
-    return {"class": _named(type(problem))} | dict(_attributes("", _state(problem, skip=_PLUMBING), 0))
+        return {"name": problem.name()} | dict(_attributes("", {"xl": problem.xl, "xu": problem.xu}, 0))
+    return dict(_attributes("", {name: vars(problem)[name] for name in _SHAPE if name in vars(problem)}, 0))
+
+
+def fingerprint(item: Any) -> Any:
+    """Equal for two objects only if nothing in them differs."""
+    state = {name: part for name, part in vars(item).items() if name != "cache"}
+    try:
+        return hashlib.sha256(cloudpickle.dumps((type(item), state))).digest()
+    except Exception:
+        return id(item)
 
 
 def difference(stored: Settings, current: Settings) -> str | None:
@@ -80,9 +101,9 @@ def _described(path: str, item: Any, depth: int) -> Iterator[tuple[str, str]]:
     elif isinstance(item, partial):
         yield from _described(path, [item.func, item.args, item.keywords], depth)
     elif inspect.isclass(item) or inspect.isroutine(item) or inspect.ismodule(item):
-        yield path, _named(item)
+        yield from _code_settings(path, item, depth)
     else:
-        yield path, _named(type(item))
+        yield from _code_settings(path, type(item), depth)
         yield from _attributes(path, _state(item), depth)
 
 
@@ -107,30 +128,64 @@ def _plain(item: Any) -> str | None:
     )
 
 
-def _named(code: Any) -> str:
-    """The name of a class or a function, with a digest of its code if it is the user's own."""
+def _code_settings(path: str, code: Any, depth: int) -> Iterator[tuple[str, str]]:
+    """The name of a class or a function. The user's own has a digest of its code, and its constants too."""
     name = getattr(code, "__name__", type(code).__name__)
     classes = [kind for kind in getattr(code, "__mro__", ()) if not _is_from_library(kind)]
-    parts = [part for kind in classes for _, part in sorted(vars(kind).items())] or [code]
+    members = [member for kind in classes for member in sorted(vars(kind).items())]
     seen: set[Any] = set()
-    text = "".join(piece for part in parts for piece in _code(getattr(part, "__func__", part), seen))
-    return f"{name} (code {_digest(text.encode())})" if text else name
+    constants: dict[str, Any] = {}
+
+    def text_of(parts: list[Any]) -> str:
+        return "".join(
+            each for part in parts for each in _code(getattr(part, "__func__", part), seen, constants)
+        )
+
+    text = text_of(
+        [part for _, part in members] or [code]
+    )  # stored studies hold this digest: keep it as it is
+    yield path, f"{name} (code {_digest(text.encode())})" if text else name
+    if properties := text_of(
+        [getattr(part, "fget", None) or getattr(part, "func", None) for _, part in members]
+    ):
+        yield f"{path}.properties", f"code {_digest(properties.encode())}"
+    for key, item in (constants | dict(reversed(members))).items():
+        is_data = isinstance(item, Real | str | tuple | list | dict | np.ndarray)
+        if (
+            is_data
+            and key[:2] != "__"
+            and not _is_written(key, text + properties, owned=key not in constants)
+        ):
+            yield from _described(f"{path}.{key}", item, depth + 1)
 
 
-def _code(function: Any, seen: set[Any]) -> Iterator[str]:
-    """A function's source without comments or layout, and the constants and own functions that it names."""
+def _is_written(name: str, source: str, owned: bool) -> bool:
+    """Whether the code changes a class's attribute, or else a global."""
+    start = r"\." if owned else r"(?m)^\s*"
+    return re.search(start + re.escape(name) + _WRITTEN_TO, source) is not None
+
+
+def _code(function: Any, seen: set[Any], constants: dict[str, Any]) -> Iterator[str]:
+    """A function's source without comments or layout, and the numbers and own functions that it names.
+
+    Whatever else it names, and its defaults, are added to `constants`.
+    """
     if not inspect.isfunction(function) or _is_from_library(function) or function in seen:
         return
     seen.add(function)
     with suppress(OSError, SyntaxError):  # typed at a prompt, or part of a longer statement
         yield ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(function))))
+    if function.__defaults__:
+        constants[f"{function.__name__.strip('_')}.defaults"] = function.__defaults__
     rebound = {op.argval for op in dis.get_instructions(function) if op.opname.startswith("STORE")}
     named = inspect.getclosurevars(function)
     for name, item in sorted({**named.globals, **named.nonlocals}.items()):
         if inspect.isfunction(item) and item.__module__ == function.__module__:
-            yield from _code(item, seen)
-        elif name not in rebound and isinstance(item, Real | tuple | np.ndarray):  # not counters or logs
+            yield from _code(item, seen, constants)
+        elif name not in rebound and isinstance(item, Real | tuple | np.ndarray):  # not counters
             yield f"{name}={_plain(item)}"
+        elif name not in rebound:
+            constants[name] = item
 
 
 def _is_from_library(code: Any) -> bool:

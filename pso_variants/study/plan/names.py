@@ -5,12 +5,16 @@ import hashlib
 import importlib
 import sys
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
 import cloudpickle
+
+from pso_variants.study.plan.identity import fingerprint
+from pso_variants.study.text import listed
 
 LONGEST = 2000  # characters
 
@@ -49,11 +53,24 @@ def parse(text: str) -> Spec:
 
 
 def spelled(name: str, known: Iterable[str]) -> str | None:
-    """The known name that this is, but for letter case, hyphens and underscores."""
+    """The known name that this is, but for letter case, spaces, hyphens and underscores."""
     return {_folded(each): each for each in known}.get(_folded(name))
 
 
+def among(name: str, labels: list[str], complaint: str) -> str:
+    """The label that a user means by `name`, which may be spelled as loosely as on the command line."""
+    found = name if name in labels else spelled(name, labels)
+    if found is None:
+        with suppress(ValueError):
+            found = spelled(str(parse(name)), labels)
+    if found is None:
+        raise ValueError(f"{complaint}: {listed(labels, 30)}.")
+    return found
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> ValueError:
+    if name.endswith(".py"):
+        return ValueError(f"Say which {kind} of {name} is meant: write {name}:NAME.")
     names = {_folded(each): each for each in known}
     close = get_close_matches(_folded(name), names, n=1) or [
         n for n in names if n.endswith(f":{_folded(name)}")
@@ -63,7 +80,7 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> ValueError:
 
 
 def _folded(name: str) -> str:
-    return name.lower().replace("-", "").replace("_", "")
+    return name.lower().replace("-", "").replace("_", "").replace(" ", "")
 
 
 def labelled(given: Any, what: str) -> list[tuple[str | None, Any]]:
@@ -124,10 +141,23 @@ def _from_file(path: Path) -> ModuleType:
     return sys.modules[name]
 
 
-def free_label(label: str, described: Any, taken: Mapping[str, Any]) -> str:
-    """The label, numbered if `taken` has it for something else."""
-    free, number = label, 1
-    while taken.get(free, described) != described:
-        number += 1
-        free = f"{label} ({number})"
-    return free
+class Labels:
+    """Gives each thing a label of its own. Only one that is the same in every respect gets a label twice."""
+
+    def __init__(self) -> None:
+        self._holders: dict[str, Any] = {}
+        self._prints: dict[str, Any] = {}  # taken only when a label is contested
+
+    def new(self, wanted: str, item: Any) -> str | None:
+        """`wanted`, numbered if something else has it. None if this thing has it already."""
+        label, number = wanted, 1
+        own = fingerprint(item) if label in self._holders else None
+        while label in self._holders:
+            if label not in self._prints:
+                self._prints[label] = fingerprint(self._holders[label])
+            if self._prints[label] == own:
+                return None
+            number += 1
+            label = f"{wanted} ({number})"
+        self._holders[label] = item
+        return label

@@ -1,12 +1,12 @@
 """What a study consists of, and whether a call may add to it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from pso_variants.study.plan.identity import difference
+from pso_variants.study.plan.identity import Settings, difference
 
-Entry = dict[str, Any]  # "label" and "settings"; for a problem "n_var" and "evals" too
+Entry = dict[str, Any]  # "label" and "settings"; for a problem also "n_var", "evals", "optimum" and "front"
 
 
 @dataclass(frozen=True)
@@ -21,8 +21,13 @@ class Plan:
         problems = {(each["label"], each["n_var"]): each for each in self.problems + later.problems}
         return Plan(later.seed, list(algorithms.values()), list(problems.values()))
 
-    def conflicts(self, later: "Plan", budget: Callable[[int], int]) -> Iterator[str]:
-        """Why the later plan's runs could not be compared with this one's. `budget` is its evals by n_var."""
+    def conflicts(
+        self, later: "Plan", budget: Callable[[int], int], assumed: Mapping[str, Settings]
+    ) -> Iterator[str]:
+        """Why the later plan's runs could not be compared with this one's.
+
+        `budget` gives its evals by n_var, and `assumed` the settings of an algorithm that may not be stored.
+        """
         if self.problems and self.seed != later.seed:
             yield f"seed was {self.seed} and is now {later.seed}"
         for old in self.problems:
@@ -36,5 +41,6 @@ class Plan:
                 yield f"for {label}, {change}"
         current = {new["label"]: new["settings"] for new in later.algorithms}
         for old in self.algorithms:
-            if change := difference(old["settings"], current.get(old["label"], {})):
+            stored = assumed.get(old["label"], {}) | old["settings"]
+            if change := difference(stored, current.get(old["label"], {})):
                 yield f"for {old['label']}, {change}"

@@ -1,20 +1,33 @@
 """The problems of a study, from names or objects."""
 
 import inspect
-import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 import pymoo.problems
 from pymoo.core.problem import Problem
 
 from pso_variants import problems
 from pso_variants.study.plan import identity, names
+from pso_variants.study.plan.optima import optimum
 
 # pymoo's single-objective problems: those that take n_var, and the others.
 PYMOO_SCALABLE = ("ackley", "griewank", "rastrigin", "rosenbrock", "schwefel", "sphere", "zakharov")
 PYMOO_FIXED = (*(f"g{k}" for k in range(1, 25)), "cantilevered_beam", "himmelblau", "pressure_vessel")
+# Its problems with several objectives, likewise.
+PYMOO_SEVERAL_SCALABLE = (
+    *(f"zdt{k}" for k in (1, 2, 3, 4, 6)),
+    *(f"dtlz{k}" for k in range(1, 8)),
+    *(f"wfg{k}" for k in range(1, 10)),
+    *(f"mw{k}" for k in range(1, 15)),
+    *("c1dtlz1", "c1dtlz3", "c2dtlz2", "c3dtlz4"),
+)
+PYMOO_SEVERAL_FIXED = (
+    *("bnh", "carside", "kursawe", "osy", "srn", "tnk", "truss2d", "welded_beam"),
+    *(f"ctp{k}" for k in range(1, 9)),
+)
+_WFG = {"n_var": 24, "n_obj": 2}  # pymoo has no defaults for these
 
 
 class Case(NamedTuple):
@@ -30,20 +43,17 @@ class Case(NamedTuple):
 
 def cases(given: Any, sizes: Sequence[int | None]) -> list[Case]:
     """A problem that takes n_var comes once for each size. Different ones with one name are numbered."""
-    found: list[Case] = []
+    found = []
+    labels: dict[int, names.Labels] = defaultdict(names.Labels)
     for label, item in names.labelled(given, "problems"):
         built = _from_spec(names.parse(item), sizes) if isinstance(item, str) else [_from_object(item)]
         for name, problem in built:
-            if problem.n_obj != 1:
-                raise ValueError(f"{name} has {problem.n_obj} objectives, and a study compares by one.")
-            if problem.n_var < 1:
-                raise ValueError(f"{name} needs n_var of at least 1, not {problem.n_var}.")
-            described = identity.of_problem(problem)
-            taken = {case.label: case.settings for case in found if case.n_var == problem.n_var}
-            free = names.free_label(label or name, described, taken)
-            if free not in taken:
-                found.append(Case(free, problem, described, _optimum(problem)))
-    return found
+            for size in ("n_var", "n_obj"):
+                if getattr(problem, size) < 1:
+                    raise ValueError(f"{name} needs {size} of at least 1, not {getattr(problem, size)}.")
+            if free := labels[problem.n_var].new(label or name, problem):
+                found.append((free, problem))
+    return [Case(label, problem, identity.of_problem(problem), optimum(problem)) for label, problem in found]
 
 
 def _from_object(item: Any) -> tuple[str, Problem]:
@@ -57,7 +67,8 @@ def _from_object(item: Any) -> tuple[str, Problem]:
 
 
 def _from_spec(spec: names.Spec, sizes: Sequence[int | None]) -> Iterator[tuple[str, Problem]]:
-    ours, theirs = problems.list_problems(), (*PYMOO_SCALABLE, *PYMOO_FIXED)
+    ours = problems.list_problems()
+    theirs = (*PYMOO_SCALABLE, *PYMOO_FIXED, *PYMOO_SEVERAL_SCALABLE, *PYMOO_SEVERAL_FIXED)
     known = [*theirs, *ours, *problems.SUITES, *(f"pymoo:{name}" for name in theirs)]
     name = names.spelled(spec.name, known)
     if name is None:
@@ -70,18 +81,11 @@ def _from_spec(spec: names.Spec, sizes: Sequence[int | None]) -> Iterator[tuple[
     for member in problems.list_problems(name) if name in problems.SUITES else [name]:
         bare = member.removeprefix("pymoo:")
         label = str(names.Spec(member if bare in ours else bare, options))
-        fixed = bare in PYMOO_FIXED or member in problems.list_problems("ann")
+        defaults = _WFG if bare.startswith("wfg") else {}
+        fixed = bare in PYMOO_FIXED + PYMOO_SEVERAL_FIXED or member in problems.list_problems("ann")
         for size in [spec.options.get("n_var")] if fixed or "n_var" in spec.options else sizes:
             build = problems.get_problem if member in ours else pymoo.problems.get_problem
             try:
-                yield label, build(bare, **options, **({} if size is None else {"n_var": size}))
-            except (TypeError, ValueError) as error:
+                yield label, build(bare, **defaults | options | ({} if size is None else {"n_var": size}))
+            except (TypeError, ValueError, AssertionError) as error:
                 raise ValueError(f"{label}: {error}") from error
-
-
-def _optimum(problem: Problem) -> float:
-    try:
-        front = problem.pareto_front()
-    except Exception:  # pymoo's way to say that it has none to download
-        return math.nan
-    return math.nan if front is None or not np.size(front) else float(np.min(front))

@@ -4,6 +4,7 @@ import pandas as pd
 
 from pso_variants.study.report.table_formats import p_value
 from pso_variants.study.statistics.analysis import Analysis
+from pso_variants.study.statistics.rank_tests import runs_needed
 from pso_variants.study.text import count, listed, printable
 
 
@@ -32,7 +33,7 @@ def verdict(analysis: Analysis) -> tuple[str, list[str]]:
     leader, name = leaders[0], printable(leaders[0])
     rivals = analysis.versus(leader).loc[ranks.index[1:]]
     played = rivals[["wins", "ties", "losses"]].sum(axis=1)
-    across = (rivals["p_holm"] < analysis.alpha) & (rivals["r_minus"] > rivals["r_plus"])
+    across = rivals["outcome"] == "loss"
     here = (rivals["wins"] == 0) & (2 * rivals["losses"] > played)
     if across.all():
         headline = f"{name} wins, and its lead across problems is significant"
@@ -86,18 +87,24 @@ def _across_problems(analysis: Analysis, name: str, beaten: pd.Series) -> str:
 def _too_few_runs(analysis: Analysis) -> list[str]:
     if analysis.enough_runs:
         return []
+    if analysis.means:
+        return ["With means in place of runs, no difference on a single problem can be tested."]
     most = count(analysis.summary["runs"].max(), "run")
-    return [f"With {most} a problem, no difference on a single problem can be significant."]
+    needed = runs_needed(len(analysis.algorithms), analysis.alpha)
+    return [
+        f"With {most} a problem, no difference on a single problem can be significant. That takes {needed}."
+    ]
 
 
 def _friedman(analysis: Analysis) -> list[str]:
     if analysis.friedman is None or len(analysis.algorithms) == 2:  # for two, the signed ranks say more
         return []
     test, difference = analysis.friedman
+    p = "p < 0.0001" if test.p < 1e-4 else f"p = {p_value(test.p)}"  # shuffling resolves no less
     if test.p >= analysis.alpha:
-        return [f"Friedman's test does not tell the mean ranks apart (p = {p_value(test.p)})."]
+        return [f"Friedman's test does not tell the mean ranks apart ({p})."]
     behind = int((test.mean_ranks - test.mean_ranks.min() >= difference).sum())
     return [
-        f"Friedman's test finds that the mean ranks differ (p = {p_value(test.p)}), and Nemenyi's test puts "
+        f"Friedman's test finds that the mean ranks differ ({p}), and Nemenyi's test puts "
         f"{count(behind, 'algorithm')} behind first place."
     ]

@@ -7,7 +7,6 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import pandas as pd
 
@@ -112,8 +111,8 @@ def to_latex(table: Table, width: int = 110, height: int = 45) -> str:
     return "\n".join(blocks)
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    """Write the columns at full precision, with an apostrophe before text that looks like a formula."""
+def to_csv(frame: pd.DataFrame) -> str:
+    """The columns at full precision, with an apostrophe before text that looks like a formula."""
 
     def guard(value: object) -> object:
         return "'" + value if isinstance(value, str) and FORMULA.match(value) else value
@@ -122,7 +121,7 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
     for name in frame.select_dtypes(exclude="number"):
         guarded[name] = frame[name].map(guard)
     # With both characters in the line ending, a name that holds either one is quoted.
-    guarded.rename(columns=guard).to_csv(path, index=False, lineterminator="\r\n", errors="replace")
+    return guarded.rename(columns=guard).to_csv(index=False, lineterminator="\r\n")
 
 
 def _spelt(cell: Cell) -> str:

@@ -5,10 +5,19 @@ import math
 import pandas as pd
 
 from pso_variants.study.report.table_formats import MISSING, Cell, Table, number, p_value
-from pso_variants.study.statistics.analysis import CELL, Analysis
+from pso_variants.study.results.fronts import INDICATORS
+from pso_variants.study.statistics.analysis import Analysis
+from pso_variants.study.statistics.merits import CELL
 
 MARKS = {"win": "+", "tie": "=", "loss": "-"}
 LONGEST_FAILURE = 300
+
+_WHERE = {
+    "error": "",
+    "value": "where no optimum is known",
+    "igd_plus": "where the true front is known",
+    "hypervolume": "for several objectives",
+}
 
 
 def results_table(analysis: Analysis, control: str) -> Table:
@@ -22,7 +31,7 @@ def results_table(analysis: Analysis, control: str) -> Table:
         if (row := figures.get((problem, algorithm))) is None:
             return Cell("not run")
         feasible = row["runs"] - row["infeasible"] - row["failed"]
-        details = [number(row["std"])] if feasible > 1 else []
+        details = [number(row["std"])] if _has_deviation(analysis, (problem, algorithm), row) else []
         details += [f"{row[kind]} {kind}" for kind in ("infeasible", "failed") if row[kind]]
         mark = MARKS.get(outcomes.get((problem, algorithm), ""), "")
         return Cell(
@@ -35,7 +44,7 @@ def results_table(analysis: Analysis, control: str) -> Table:
     rows = [
         [problem, *(cell(problem, name) for name in analysis.algorithms)] for problem in analysis.problems
     ]
-    caption = f"Mean (standard deviation) of the {_measure(analysis)}; lower is better."
+    caption = f"Mean (standard deviation) of the {_measure(analysis)}; {_direction(analysis)}."
     if outcomes:
         caption += f" Against {control}: significantly better (+), significantly worse (-) or neither (=)."
     return Table(["Problem", *analysis.algorithms], rows, caption)  # type: ignore[arg-type]
@@ -48,15 +57,16 @@ def ranking_table(analysis: Analysis, control: str) -> Table:
     rows = []
     for name in ranks or analysis.algorithms:
         place = [f"{ranks[name]['mean_rank']:.2f}", str(ranks[name]["firsts"])] if ranks else [MISSING] * 2
-        record = ["control" if name == control else MISSING, "", "", "", ""]
+        record: list[Cell | str] = ["control" if name == control else MISSING, "", "", "", ""]
         if row := versus.get(name):
             record = [f"{row['wins']}/{row['ties']}/{row['losses']}"]
+            record = record if row["wins"] + row["ties"] + row["losses"] else [MISSING]
             record += [f"{row[key]:.1f}" for key in ("r_plus", "r_minus")]
-            record += [p_value(row[key]) for key in ("p", "p_holm")]
+            record += [p_value(row["p"]), Cell(p_value(row["p_holm"]), mark=MARKS[row["outcome"]])]
         rows.append([name, *place, *record])
     caption = (
         f"Each algorithm against {control}: its wins, ties and losses in the rank-sum tests, and the "
-        "signed-rank test across problems, in which R+ above R- speaks for the algorithm."
+        "signed-rank test across problems, by which it is significantly better (+), worse (-) or neither (=)."
     )
     return Table(header, rows, caption)
 
@@ -67,9 +77,10 @@ def summary_table(analysis: Analysis) -> Table:
     for key, row in analysis.summary.to_dict("index").items():
         feasible = row["runs"] - row["infeasible"] - row["failed"]
         figures = [number(row[name], digits[key[0]]) for name in ("min", "median", "mean", "max")]
-        figures.append(number(row["std"]) if feasible > 1 else MISSING)
+        figures.append(number(row["std"]) if _has_deviation(analysis, key, row) else MISSING)
         figures.append(MISSING if pd.isna(row["success_rate"]) else f"{row['success_rate']:.0%}")
-        rows.append([*key, str(row["runs"]), str(feasible), *figures])
+        untold = key in analysis.means and row["runs"] == 1
+        rows.append([*key, *([MISSING] * 2 if untold else [str(row["runs"]), str(feasible)]), *figures])
     caption = f"The {_measure(analysis)}. Success is the share of all runs with error 0."
     return Table(header, rows, caption, labels=2)
 
@@ -94,19 +105,38 @@ def failures_table(analysis: Analysis) -> Table:
     return Table(["Problem", "Algorithm", "First failure", "Failed runs"], rows, labels=3)
 
 
+def _has_deviation(analysis: Analysis, cell: tuple[str, str], row: dict) -> bool:
+    several = cell in analysis.means or row["runs"] - row["infeasible"] - row["failed"] > 1
+    return several and not math.isnan(row["std"])
+
+
 def _measure(analysis: Analysis) -> str:
-    measures = set(analysis.summary["measure"])
-    measure = "error (or value, where no optimum is known)" if len(measures) > 1 else measures.pop()
+    used = set(analysis.measures.values())
+    first, *others = (name for name in _WHERE if name in used)
+    measure = INDICATORS.get(first, first)
+    if others:
+        measure += f" (or {'; or '.join(f'{INDICATORS.get(name, name)}, {_WHERE[name]}' for name in others)})"
     return f"final {measure}" + (" of the feasible runs" if analysis.judged["value"].isna().any() else "")
 
 
+def _direction(analysis: Analysis) -> str:
+    used = set(analysis.measures.values())
+    if used == {"hypervolume"}:
+        return "higher is better"
+    return "lower is better" + (", but higher for a hypervolume" if "hypervolume" in used else "")
+
+
 def _digits(analysis: Analysis) -> dict[str, int]:
-    """For each problem three digits, or up to eight where the means share their leading ones."""
+    """For each problem three digits, or as many as show the means' spread and tell different ones apart."""
 
-    def needed(means: pd.Series) -> int:
+    def needed(cells: pd.DataFrame) -> int:
+        means = cells.dropna().drop_duplicates("cost")["mean"]
         size, spread = float(means.abs().max()), float(means.max()) - float(means.min())
-        if not size * 1e-6 < spread < size:
-            return 3
-        return max(3, 2 + math.floor(math.log10(size)) - math.floor(math.log10(spread)))
+        least = 3
+        if size * 1e-6 < spread < size:
+            least = max(3, 2 + math.floor(math.log10(size)) - math.floor(math.log10(spread)))
+        apart = (n for n in range(least, 17) if len({number(mean, n) for mean in means}) == len(means))
+        return next(apart, 17)
 
-    return analysis.summary["mean"].groupby("problem").agg(needed).to_dict()
+    table = analysis.summary[["mean"]].assign(cost=analysis.merits["cost"])
+    return {problem: needed(cells) for problem, cells in table.groupby("problem")}

@@ -4,54 +4,100 @@ import numpy as np
 import pandas as pd
 
 from pso_variants.core.ranking import score
-from pso_variants.study.runs.record import COLUMNS
+from pso_variants.study.results.fronts import score_fronts
+from pso_variants.study.results.spelling import match_names
+from pso_variants.study.runs.record import COLUMNS, FRONT_COLUMNS, MEAN_COLUMNS
 from pso_variants.study.text import count, listed, printable
 
 # Results from elsewhere are often rounded: to five digits, if MATLAB wrote them.
 ROUNDING = 1e-4
+LAST_DIGITS = 1e-14  # of a number: what arithmetic in another order may change
 
 
 def complete(runs: pd.DataFrame, zero: float) -> tuple[pd.DataFrame, list[str]]:
-    """A copy of the runs with every column and every error that can be known, and notes on what it took."""
+    """A copy of the runs with every column and every figure that can be known, and notes on what it took."""
     runs = _with_all_columns(runs)
-    notes: list[str] = []
-    _match_problem_names(runs)
+    notes = match_names(runs, _is_own(runs))
     _adopt_n_var(runs, notes)
+    _set_means_apart(runs)
     for problem, group in runs.groupby(_problem_labels(runs), sort=False):
         _derive_errors(runs, group, str(problem), zero, notes)
     # Counting a run twice, as a folder and its own runs.csv would, makes every test too sure of itself.
     identity = ["algorithm", "problem", "n_var", "run", "seed", "best_f", "error"]
-    repeated = runs.duplicated(identity) & runs["run"].notna() & runs["seed"].notna()
+    fullest = runs.sort_values("setup", key=pd.isna, kind="stable") if "setup" in runs else runs
+    repeated = fullest.duplicated(identity).reindex(runs.index) & runs["run"].notna() & runs["seed"].notna()
     if repeated.any():
         notes.append(f"Left out as copies of other runs: {count(repeated.sum(), 'row')}.")
-    return runs[~repeated].reset_index(drop=True), notes
+    runs = runs[~repeated].reset_index(drop=True)
+    if "n_obj" in runs:
+        for problem, group in runs.groupby(_problem_labels(runs), sort=False):
+            score_fronts(runs, group, str(problem))
+    return runs, notes
 
 
-def judge(runs: pd.DataFrame, zero: float) -> pd.DataFrame:
+def judge(runs: pd.DataFrame, zero: float, indicator: str = "hypervolume") -> pd.DataFrame:
     """Completed runs with what the statistics need.
 
-    `problem` becomes a label that tells sizes apart. `measure` says whether the problem is judged by "error"
-    or by "value", and `value` is that figure, NaN unless the run is feasible. `standing` orders the runs of a
-    problem: feasible ones by value, then infeasible ones by violation, then failed ones.
+    `problem` becomes a label that tells sizes apart. `measure` says what the problem is judged by: "error",
+    "value" or an indicator. `value` is that figure, NaN unless the run is feasible; `cost` is the same with
+    lower always better, and `size` that of the numbers it was worked out from. `standing` orders the runs of
+    a problem: feasible ones by cost, then infeasible ones by violation, then failed ones.
     """
     problem = _problem_labels(runs)
-    by_error = runs["error"].notna().groupby(problem).transform("any")
-    value = runs["error"].mask(runs["error"] < zero, 0.0).where(by_error, runs["best_f"])
-    finite = np.isfinite(runs["error"].where(by_error, runs["best_f"]))
-    failed = (runs["failure"] != "") | ~(finite | (runs["violation"] > 0))
+    figure, measure = runs["best_f"], pd.Series("value", runs.index)
+    for name in ("error", "hypervolume", indicator):  # the last that a problem has is the one that counts
+        if name in runs:
+            has = runs[name].notna().groupby(problem).transform("any")
+            figure, measure = figure.mask(has, runs[name]), measure.mask(has, name)
+    if "n_obj" in runs:  # even where no run found a front
+        measure = measure.mask((measure == "value") & (runs["n_obj"] > 1), "hypervolume")
+    by_error, finite = measure == "error", np.isfinite(figure)
+    # A study measures for itself, so its runs may beat a stated optimum. Other figures are more likely wrong.
+    slack = ROUNDING * (runs["best_f"] - runs["error"]).abs().groupby(problem).transform("median").fillna(
+        1
+    ).clip(1)
+    impossible = by_error & finite & (figure < -slack - zero) & (runs["violation"] == 0) & ~_is_own(runs)
+    failed = (
+        (runs["failure"] != "")
+        | ~(finite | runs["violation"].between(0, np.inf, inclusive="neither"))
+        | impossible
+    )
+    reason = np.where(impossible, "a negative error", "no finite value")
     violation = runs["violation"].mask(failed, np.inf)
-    keys = score(value.mask(failed | ~finite, np.inf).to_numpy(), violation.to_numpy())
+    value = figure.mask(by_error & (figure < zero), 0.0).mask(failed | ~finite)
+    cost = value.mask(measure == "hypervolume", -value)
+    size = np.fmax(value.abs(), runs["best_f"].abs()).where(value.notna())
+    codes, problems = pd.factorize(problem)
+    keys = score(
+        levelled(cost.fillna(np.inf).to_numpy(), size.to_numpy(), codes),
+        levelled(violation.to_numpy(), violation.to_numpy(), codes),
+    )
+    feasible = {"value": value, "cost": cost, "size": size}
     return runs.assign(
-        problem=pd.Categorical(problem, problem.unique()),
+        problem=pd.Categorical(problem, problems),
         algorithm=pd.Categorical(runs["algorithm"], runs["algorithm"].unique()),
-        measure=np.where(by_error, "error", "value"),
-        value=value.where(violation == 0),
+        measure=measure,
+        **{name: column.where(violation == 0) for name, column in feasible.items()},
         violation=violation,
         failed=failed,
+        impossible=impossible,
         infeasible=~failed & (violation > 0),
-        failure=runs["failure"].mask(failed & (runs["failure"] == ""), "no finite value"),
+        is_mean=runs["mean_of"].notna() if "mean_of" in runs else False,
+        failure=runs["failure"].mask(failed & (runs["failure"] == ""), reason),
         standing=np.unique(keys, return_inverse=True)[1],
     )
+
+
+def levelled(values: np.ndarray, sizes: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """The values, made equal within a group where they differ only as numbers of these sizes round."""
+    order = np.lexsort((values, groups))
+    ordered, sizes = values[order], np.where(np.isfinite(sizes), sizes, 0.0)[order]
+    with np.errstate(all="ignore"):
+        same = np.diff(ordered) <= LAST_DIGITS * np.maximum(sizes[1:], sizes[:-1])
+    starts = np.append(True, ~same | (np.diff(groups[order]) != 0))
+    result = np.empty_like(values)
+    result[order] = ordered[starts][starts.cumsum() - 1]
+    return result
 
 
 def optimum(runs: pd.DataFrame) -> float:
@@ -70,29 +116,49 @@ def _with_all_columns(runs: pd.DataFrame) -> pd.DataFrame:
         raise ValueError("There are no runs to compare.")
     if "best_f" not in runs and "error" not in runs:
         raise ValueError("The runs need a column best_f, or a column error.")
-    runs = runs.reset_index(drop=True).assign(**{name: np.nan for name in COLUMNS if name not in runs})
+    columns = COLUMNS + FRONT_COLUMNS * ("n_obj" in runs) + MEAN_COLUMNS * ("mean_of" in runs)
+    runs = runs.reset_index(drop=True).assign(**{name: np.nan for name in columns if name not in runs})
     for name in ("algorithm", "problem"):
         if runs[name].isna().any():
             raise ValueError(f"Every run needs a name in the column {name}.")
-        runs[name] = runs[name].astype(str)
-    for name in ("n_var", "n_evals", "best_f", "error", "violation", "seconds"):
+    texts = [name for name in ("algorithm", "problem", "failure", "normalisation") if name in columns]
+    for name in texts:  # a path may bring half characters, which no file can hold
+        cells = runs[name].astype(object).where(runs[name].notna(), "")
+        runs[name] = pd.Series(
+            [str(cell).encode(errors="backslashreplace").decode() for cell in cells], dtype=str
+        )
+    for name in (name for name in columns if name not in (*texts, "run", "seed")):
         try:
-            runs[name] = runs[name].astype("Float64").astype("Int64" if name.startswith("n_") else float)
+            whole = name.startswith("n_") or name == "mean_of"
+            runs[name] = runs[name].astype("Float64").astype("Int64" if whole else float)
         except (TypeError, ValueError) as error:
             raise ValueError(f"The column {name} must hold numbers: {error}") from None
     for name in ("run", "seed"):  # joined with runs that lack them, whole numbers have become floats
         runs[name] = runs[name].convert_dtypes()
     runs["violation"] = runs["violation"].fillna(0.0).clip(lower=0.0)
-    runs["failure"] = runs["failure"].astype(object).where(runs["failure"].notna(), "").astype(str)
+    if "n_obj" in runs:
+        runs["n_obj"] = runs["n_obj"].fillna(1)
     return runs
 
 
-def _match_problem_names(runs: pd.DataFrame) -> None:
-    """Make "Rastrigin" the same as "rastrigin", unless some algorithm was run on both."""
-    folded = runs["problem"].str.casefold()
-    spellings = runs["problem"].groupby([folded, runs["algorithm"]]).transform("nunique")
-    distinct = spellings.groupby(folded).transform("max") > 1
-    runs["problem"] = runs["problem"].where(distinct, runs["problem"].groupby(folded).transform("first"))
+def _is_own(runs: pd.DataFrame) -> pd.Series:
+    """The runs that a study made, as far as their columns tell."""
+    return runs[["run", "seed", "n_evals", "seconds"]].notna().all(axis=1)
+
+
+def _set_means_apart(runs: pd.DataFrame) -> None:
+    """A mean cannot be pooled, so where it meets runs of its algorithm it gets a name of its own."""
+    if "mean_of" not in runs:
+        return
+    means = runs["mean_of"].notna()
+    cells = means.groupby([runs["algorithm"], _problem_labels(runs)])
+    if (twice := cells.transform("sum") > 1).any():
+        raise ValueError(
+            f"There are several means of {listed(runs['algorithm'][twice])} on "
+            f"{listed(runs['problem'][twice])}. If they come from two programs, give them two names."
+        )
+    mixed = (cells.transform("nunique") > 1).groupby(runs["algorithm"]).transform("any")
+    runs["algorithm"] = runs["algorithm"].mask(mixed & means, runs["algorithm"] + " (means)")
 
 
 def _adopt_n_var(runs: pd.DataFrame, notes: list[str]) -> None:
@@ -140,7 +206,8 @@ def _derive_errors(
     if ((errors < -ROUNDING * abs(best) - zero) & (raw["violation"] == 0)).any():
         raise ValueError(
             f"On {problem}, a value of {names} lies below the optimum, {best:g}. "
-            "If those figures are errors (value minus optimum), name their column error."
+            "If those figures are errors (value minus optimum), name their column error, or read them with "
+            "--measure error."
         )
     runs.loc[raw.index, "error"] = errors
     note = (

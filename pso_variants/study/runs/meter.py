@@ -1,5 +1,6 @@
 """A problem that counts its evaluations and keeps the best of them, so that no algorithm scores itself."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,8 @@ from pymoo.core.problem import Problem
 
 from pso_variants.core import ranking
 from pso_variants.core.arrays import Array, Scores
-from pso_variants.pymoo.evaluation import evaluate, violation
+from pso_variants.pymoo.evaluation import Outputs, evaluate, violation
+from pso_variants.study.runs.archive import Archive
 
 
 class BudgetSpent(BaseException):
@@ -20,18 +22,34 @@ def curve_grid(budget: int) -> list[int]:
     return sorted({*spaced, *(budget * k // 20 for k in range(1, 21))} - {0})
 
 
+def outputs_at(problem: Problem, X: Array, spent: int = 1, **kwargs: Any) -> Outputs:
+    return evaluate(problem, X.copy(), spent, **kwargs)  # the objective may write into its argument
+
+
+def row_of(outputs: Outputs, i: int) -> list[float]:
+    """One point's objectives, and then its constraints."""
+    return [value for key in "FGH" if key in outputs for value in outputs[key][i].tolist()]
+
+
 class Meter(Problem):
-    """Stands in for `problem`, and evaluates no more than `budget` points, even part-way through a batch."""
+    """Stands in for `problem`, and evaluates no more than `budget` points, even part-way through a batch.
+
+    With several objectives it keeps a front, and its best point is merely the first of the most feasible.
+    """
 
     def __init__(self, problem: Problem, budget: int) -> None:
-        super().__init__(problem.n_var, 1, problem.n_ieq_constr, problem.n_eq_constr, vtype=problem.vtype)
+        sizes = problem.n_var, problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr
+        super().__init__(*sizes, vtype=problem.vtype)
         self.xl, self.xu, self.data = problem.xl, problem.xu, problem.data
         self.requires_kwargs = problem.requires_kwargs
         self.metered, self.budget, self.n_evals = problem, budget, 0
         self.best_x: Any = None
         self.best_score: Any = None
-        self.grid = curve_grid(budget)
+        self.grid = curve_grid(budget) if problem.n_obj == 1 else []
         self.curve: list[Any] = []  # the best score after each count of the grid
+        self.found_front = Archive()
+        # Points with all that the problem said of them: the first, and the best or else the latest.
+        self.witnesses: list[tuple[Any, list[float]]] = []
 
     def __getattr__(self, name: str) -> Any:
         """Operators and repairs may read anything of the user's problem."""
@@ -42,21 +60,32 @@ class Meter(Problem):
     def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         X = np.asarray(X)[: self.budget - self.n_evals]
         if len(X):
-            outputs = evaluate(self.metered, X.copy(), **kwargs)  # the objective may write into its argument
-            self._count(
-                X, ranking.score(outputs["F"][:, 0], violation(outputs) if len(outputs) > 1 else None)
-            )
+            outputs = outputs_at(self.metered, X, self.n_evals, **kwargs)
+            self._count(X, outputs)
             out.update(outputs)
         if self.n_evals == self.budget:
             raise BudgetSpent
 
-    def _count(self, X: Array, scores: Scores) -> None:
-        before = self.n_evals
+    def _count(self, X: Array, outputs: Outputs) -> None:
+        F, violations = outputs["F"], violation(outputs) if len(outputs) > 1 else None
+        if not self.n_evals:
+            self.witnesses = [(copy.copy(X[0]), row_of(outputs, 0))] * 2
+        before, best = self.n_evals, self.best_x
         self.n_evals += len(X)
+        if self.n_obj > 1:
+            finite = np.isfinite(F).all(axis=1)
+            usable = finite if violations is None else finite & (violations == 0)
+            self.found_front.add(X[usable], F[usable])
+            self._keep_best(X, ranking.score(np.where(finite, 0.0, np.nan), violations))
+            self.witnesses[1] = copy.copy(X[-1]), row_of(outputs, -1)
+            return
+        scores = ranking.score(F[:, 0], violations)
         while len(self.curve) < len(self.grid) and self.grid[len(self.curve)] <= self.n_evals:
             self._keep_best(X, scores[: self.grid[len(self.curve)] - before])
             self.curve.append(self.best_score)
         self._keep_best(X, scores)
+        if self.best_x is not best:
+            self.witnesses[1] = self.best_x, row_of(outputs, int(scores.argmin()))
 
     def _keep_best(self, X: Array, scores: Scores) -> None:
         i = scores.argmin()

@@ -4,22 +4,27 @@ import hashlib
 import json
 import os
 import re
-import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pso_variants.study.plan.plan import Entry, Plan
+from pso_variants.study.files import clear_leftovers, write_whole
+from pso_variants.study.plan.changes import changes
+from pso_variants.study.plan.plan import Plan
 from pso_variants.study.runs.record import COLUMNS, Record
 
-FORMAT = 1
+FORMAT = 2
 
 _RUN_FILE = re.compile(r"[0-9a-f]{16}-\d+\.json")
 _PLANNED = ("seed", "algorithms", "problems")
 _KEPT = (*COLUMNS, "starts", "best_x", "curve_evals", "curve_f")
+_RECORDED = (*_KEPT, "settings", "versions")
+_SAMPLED = 3  # runs of each algorithm on each problem
 
 
 class DamagedFile(ValueError):
@@ -35,47 +40,47 @@ class Store:
             stored = _read(self._plan_path, _PLANNED)
             self.plan = Plan(*(stored[name] for name in _PLANNED))
 
-    def extend(self, wanted: Plan, budget: Callable[[int], int]) -> None:
-        """Add to the plan, or refuse if that would mix runs made with other settings."""
-        if self.plan is not None and (
-            conflict := next(self._settled(self.plan).conflicts(wanted, budget), "")
-        ):
-            raise ValueError(
-                f"{self.folder} holds a study with other settings: {conflict}. Use those, or another folder."
-            )
+    def extend(self, wanted: Plan) -> None:
         self.plan = (self.plan or wanted).joined(wanted)
         (self.folder / "runs").mkdir(parents=True, exist_ok=True)
-        _write(self._plan_path, {"format": FORMAT} | vars(self.plan), indent=1)
+        clear_leftovers(self.folder, self.folder / "runs")
+        write_whole({self._plan_path: json.dumps({"format": FORMAT} | vars(self.plan), indent=1)})
 
-    def _settled(self, plan: Plan) -> Plan:
+    @cached_property
+    def sample(self) -> list[Record]:
+        """The first few good runs of each algorithm on each problem, in the order of their numbers."""
+        found: dict[str, list[Record]] = defaultdict(list)
+        for path in sorted(self._run_files(), key=lambda path: (len(path.name), path.name)):
+            cell = found[path.name.partition("-")[0]]
+            if len(cell) < _SAMPLED and (record := _good(path)):
+                cell.append(record)
+        return sorted(
+            (record for cell in found.values() for record in cell), key=lambda record: record["run"]
+        )
+
+    def settled(self) -> Plan:
         """The part that has a good run. The rest may still change, which is how a mistake gets mended."""
-        good: set[str] = set()
-        for path in self._run_files():
-            stem = path.name.partition("-")[0]
-            if stem not in good and _is_good(path):
-                good.add(stem)
-
-        def met(algorithm: Entry, problem: Entry) -> bool:
-            return _stem(algorithm["label"], problem["label"], problem["n_var"]) in good
-
+        plan = self.plan or Plan(0, [], [])
+        algorithms = {record["algorithm"] for record in self.sample}
+        problems = {(record["problem"], record["n_var"]) for record in self.sample}
         return Plan(
             plan.seed,
-            [each for each in plan.algorithms if any(met(each, problem) for problem in plan.problems)],
-            [each for each in plan.problems if any(met(algorithm, each) for algorithm in plan.algorithms)],
+            [each for each in plan.algorithms if each["label"] in algorithms],
+            [each for each in plan.problems if (each["label"], each["n_var"]) in problems],
         )
 
     def has(self, algorithm: str, problem: str, n_var: int, run: int) -> bool:
         """Whether that run is stored whole, and did not fail."""
-        return _is_good(self._path(algorithm, problem, n_var, run))
+        return _good(self._path(algorithm, problem, n_var, run)) is not None
 
     def put(self, record: Record) -> None:
         path = self._path(record["algorithm"], record["problem"], record["n_var"], record["run"])
-        _write(path, {"format": FORMAT} | record)
+        write_whole({path: json.dumps({"format": FORMAT} | record)})
 
     def runs(self) -> pd.DataFrame:
         if self.plan is None:
             raise FileNotFoundError(f"{self.folder} is not a study's folder: it has no study.json.")
-        return table((_read(path, _KEPT) for path in self._run_files()), self.plan)
+        return table(map(_record, self._run_files()), self.plan)
 
     def _run_files(self) -> Iterator[Path]:
         return (path for path in (self.folder / "runs").glob("*.json") if _RUN_FILE.fullmatch(path.name))
@@ -87,15 +92,37 @@ class Store:
 def table(records: Iterable[Record], plan: Plan) -> pd.DataFrame:
     """A row for each run, in the plan's order."""
     algorithms = {each["label"]: place for place, each in enumerate(plan.algorithms)}
-    problems = {(each["label"], each["n_var"]): place for place, each in enumerate(plan.problems)}
+    entries = {(each["label"], each["n_var"]): each for each in plan.problems}
+    problems = {key: place for place, key in enumerate(entries)}
+    fronts = {key: _unpacked(each.get("front")) for key, each in entries.items()}
+    setups: dict[str, dict[str, Any]] = {}
+
+    def row_of(record: Record) -> Record:
+        row = {name: _unpacked(record[name]) for name in _KEPT}
+        key, settings = (row["problem"], row["n_var"]), record["settings"]
+        if "optimum" in entries.get(key, {}):  # as last stated, so that a corrected one holds for all runs
+            row["error"] = row["best_f"] - entries[key]["optimum"]
+        setup = {
+            "seed": plan.seed,
+            "settings": settings["algorithm"],
+            "caveat": record["caveat"],
+            "changes": changes(settings["algorithm"], settings["problem"], record["revision"]),
+            "versions": record["versions"],
+        }
+        row["setup"] = setups.setdefault(repr(setup), setup)  # one object for all the runs that share it
+        if (n_obj := int(settings["problem"].get("n_obj", 1))) > 1:
+            front_f = np.reshape(record.get("front_f", []), (-1, n_obj))
+            front_x = np.array(record.get("front_x", []))
+            row |= {"n_obj": n_obj, "front_x": front_x, "front_f": front_f, "true_front": fronts.get(key)}
+        return row
 
     def place(row: Record) -> tuple[int, int, int]:
         # A run is missing from the plan only if two calls wrote to one folder at once.
         problem = problems.setdefault((row["problem"], row["n_var"]), len(problems))
         return problem, algorithms.setdefault(row["algorithm"], len(algorithms)), row["run"]
 
-    rows = [{name: _unpacked(record[name]) for name in _KEPT} for record in records]
-    return pd.DataFrame(sorted(rows, key=place), columns=list(_KEPT))
+    rows = sorted(map(row_of, records), key=place)
+    return pd.DataFrame(rows, columns=None if rows else [*_KEPT, "setup"])
 
 
 def _unpacked(item: Any) -> Any:
@@ -107,34 +134,31 @@ def _stem(*names: str | int) -> str:
     return hashlib.sha256(json.dumps(names).encode()).hexdigest()[:16]
 
 
-def _is_good(path: Path) -> bool:
+def _good(path: Path) -> Record | None:
     try:
-        return not _read(path, _KEPT)["failure"]
+        record = _record(path)
     except (FileNotFoundError, DamagedFile):
-        return False
+        return None
+    return None if record["failure"] else record
+
+
+def _record(path: Path) -> Record:
+    """A stored run, as the current format has it. The file is left as it is."""
+    record = _read(path, _RECORDED)
+    if record["format"] == 1:
+        witness = {"x": record["best_x"], "score": [record["best_f"], record["violation"]]}
+        return record | {"revision": 1, "caveat": "", "witnesses": [witness]}
+    return record
 
 
 def _read(path: Path, keys: Iterable[str]) -> Record:
     try:
         content = json.loads(path.read_bytes())
         if content["format"] <= FORMAT:
-            return {name: content[name] for name in keys}
+            return content | {name: content[name] for name in keys}  # a missing one is damage
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         remedy = "Run the study again to replace it" if path.parent.name == "runs" else "Use another folder"
         raise DamagedFile(
             f"{path} is damaged or not a study's ({type(error).__name__}: {error}). {remedy}."
         ) from None
     raise ValueError(f"{path} has format {content['format']}, newer than {FORMAT}: upgrade pso-variants.")
-
-
-def _write(path: Path, content: Record, indent: int | None = None) -> None:
-    """All or nothing, even across a kill or a power cut."""
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with draft.open("w", encoding="ascii") as file:
-            file.write(json.dumps(content, indent=indent))
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

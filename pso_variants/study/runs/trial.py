@@ -21,10 +21,11 @@ from threadpoolctl import ThreadpoolController
 
 from pso_variants.core import ranking
 from pso_variants.study.runs.meter import BudgetSpent, Meter
+from pso_variants.study.runs.record import storable
 
 Outcome = dict[str, Any]
 
-_PACKAGES = ("pso-variants", "pymoo", "numpy", "scipy", "scikit-learn", "cma")
+_PACKAGES = ("pso-variants", "pymoo", "numpy", "scipy", "scikit-learn", "cma", "moocore")
 _LONGEST_FAILURE = 2000
 _GLOBAL_GENERATORS = threading.RLock()  # a Dask worker may have several threads
 
@@ -43,12 +44,11 @@ def derived_seed(base: int, number: int) -> int:
 
 def perform(trial: Trial) -> Outcome:
     """An algorithm that stops by itself starts again with a new seed, until it has spent the budget."""
-    meter, starts, failure = Meter(_own_copy(trial.problem), trial.budget), 0, ""
-    with _isolated(trial.seed):
+    meter, starts, failure = Meter(own_copy(trial.problem), trial.budget), 0, ""
+    with isolated(trial.seed):
         began = time.perf_counter()
         try:
-            if hasattr(meter, "reseed"):
-                meter.reseed(trial.seed)
+            reseeded(meter, trial.seed)
             while True:
                 seed, spent = derived_seed(trial.seed, starts) if starts else trial.seed, meter.n_evals
                 starts += 1
@@ -76,6 +76,7 @@ def failed(failure: str) -> Outcome:
         "best_x": None,
         "curve_evals": [],
         "curve_f": [],
+        "witnesses": [],
         "versions": _versions(),
     }
 
@@ -85,33 +86,34 @@ def _measured(meter: Meter) -> Outcome:
         return {}
     scores = np.array([*meter.curve, meter.best_score])
     values, violations = ranking.value(scores), ranking.violation(scores)
-    return {
+    measured = {
         "n_evals": meter.n_evals,
-        "best_f": float(values[-1]),
         "violation": float(violations[-1]),
-        "best_x": _storable(meter.best_x),
+        "witnesses": [{"x": storable(x), "outputs": outputs} for x, outputs in meter.witnesses],
+    }
+    if meter.n_obj > 1:
+        X, F = meter.found_front.front() if meter.found_front else ([], [])
+        return measured | {"front_x": storable(X), "front_f": storable(F)}
+    return measured | {
+        "best_f": float(values[-1]),
+        "best_x": storable(meter.best_x),
         "curve_evals": meter.grid[: len(meter.curve)],
         "curve_f": np.where((violations > 0) | np.isnan(values), np.inf, values)[:-1].tolist(),
     }
 
 
-def _storable(item: Any) -> Any:
-    """As JSON can hold it. A categorical value that is neither a number nor text is stored as its repr."""
-    if isinstance(item, np.ndarray | np.generic):
-        item = item.tolist()
-    if isinstance(item, dict):
-        return {str(name): _storable(value) for name, value in item.items()}
-    if isinstance(item, list | tuple):
-        return [_storable(value) for value in item]
-    return item if item is None or isinstance(item, str | int | float) else repr(item)
-
-
-def _own_copy(problem: Problem) -> Problem:
+def own_copy(problem: Problem) -> Problem:
     """So that a problem with a state starts every run alike. One that holds a pool or the like is shared."""
     looped = type(problem.elementwise_runner).__name__ == "LoopedElementwiseEvaluation"
     if looped and not problem.exclude_from_serialization:
         with suppress(Exception):
             return copy.deepcopy(problem)
+    return problem
+
+
+def reseeded(problem: Problem, seed: int) -> Problem:
+    if hasattr(problem, "reseed"):
+        problem.reseed(seed)
     return problem
 
 
@@ -133,7 +135,7 @@ class _SeededNumPy:
 
 
 @contextmanager
-def _isolated(seed: int) -> Iterator[None]:
+def isolated(seed: int) -> Iterator[None]:
     """One BLAS thread, and the global generators seeded for other people's code, then put back."""
     with _GLOBAL_GENERATORS, _thread_pools().limit(limits=1):
         states = random.getstate(), np.random.get_state()  # noqa: NPY002

@@ -1,31 +1,19 @@
 """Making runs in this process, in local processes or on a Dask cluster."""
 
-import os
 import pickle
-import signal
-import threading
-import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import contextmanager
-from typing import Any
 
-import cloudpickle
-
+from pso_variants import processes
+from pso_variants.study.runs.packing import packed
 from pso_variants.study.runs.trial import Outcome, Trial, failed, perform
 
 Finished = Iterator[tuple[int, Outcome]]  # each with its place among the trials
 
-_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS")}
 _CONNECT_SECONDS = 15
-
-
-def check_portable(label: str, item: Any) -> None:
-    try:
-        cloudpickle.dumps(item)
-    except Exception as error:
-        raise ValueError(f"{label} cannot be sent to other processes ({error}). Use one job.") from error
+_LOOK_AGAIN_SECONDS = 5  # for workers that have come or gone
 
 
 def outcomes(trials: Sequence[Trial], jobs: int, scheduler: str | None) -> Finished:
@@ -43,7 +31,7 @@ def _in_processes(trials: Sequence[Trial], jobs: int) -> Finished:
     waiting = deque(range(len(trials)))
     while waiting:
         suspects = []
-        with _pool(jobs) as pool:
+        with processes.pool(jobs) as pool:
             for i, future in _submitted(pool, trials, waiting, lambda: 2 * jobs):
                 if isinstance(future.exception(), BrokenExecutor):
                     suspects.append(i)
@@ -51,8 +39,8 @@ def _in_processes(trials: Sequence[Trial], jobs: int) -> Finished:
                     yield i, _outcome(future)
         # A dead process takes the whole pool with it. A run has failed only if it also dies alone.
         for i in suspects:
-            with _pool(1) as pool:
-                future = pool.submit(_perform_packed, cloudpickle.dumps(trials[i]))
+            with processes.pool(1) as pool:
+                future = pool.submit(_perform_packed, packed(trials[i]))
                 died = isinstance(future.exception(), BrokenExecutor)
             yield i, failed("its process crashed or was killed") if died else _outcome(future)
 
@@ -69,9 +57,18 @@ def _on_cluster(trials: Sequence[Trial], address: str) -> Finished:
     with client:  # Dask itself gives the run of a dead worker to another
         waiting = deque(range(len(trials)))
         executor = client.get_executor(pure=False)
-        for i, future in _submitted(
-            executor, trials, waiting, lambda: 8 + 2 * sum(client.nthreads().values())
-        ):
+        staffed = True
+
+        def window() -> int:
+            nonlocal staffed
+            threads = sum(client.nthreads().values())
+            if staffed and not threads:
+                message = f"Waiting for workers: the Dask scheduler at {address} has none."
+                warnings.warn(f"{message} Start some with `dask worker {address}`.", stacklevel=1)
+            staffed = threads > 0
+            return 8 + 2 * threads
+
+        for i, future in _submitted(executor, trials, waiting, window):
             if future.cancelled():
                 raise OSError(
                     f"The Dask scheduler at {address} dropped the runs. The finished ones are kept."
@@ -87,12 +84,12 @@ def _submitted(
     while waiting or running:
         try:
             for _ in range(min(window() - len(running), len(waiting))):
-                running[executor.submit(_perform_packed, cloudpickle.dumps(trials[waiting[0]]))] = waiting[0]
+                running[executor.submit(_perform_packed, packed(trials[waiting[0]]))] = waiting[0]
                 waiting.popleft()
         except BrokenExecutor:
             if not running:
                 return
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
+        for future in wait(running, _LOOK_AGAIN_SECONDS, FIRST_COMPLETED).done:
             yield running.pop(future), future
 
 
@@ -101,29 +98,5 @@ def _outcome(future: Future[Outcome]) -> Outcome:
     return future.result() if error is None else failed(f"{type(error).__name__}: {error}")
 
 
-def _perform_packed(packed: bytes) -> Outcome:
-    return perform(pickle.loads(packed))
-
-
-@contextmanager
-def _pool(jobs: int) -> Iterator[Executor]:
-    from loky import ProcessPoolExecutor  # unlike the standard one, it does not run the user's script again
-
-    pool = ProcessPoolExecutor(jobs, env=_ONE_THREAD, initializer=_serve, initargs=(os.getpid(),))
-    try:
-        yield pool
-    finally:
-        pool.shutdown(kill_workers=True)
-
-
-def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+def _perform_packed(content: bytes) -> Outcome:
+    return perform(pickle.loads(content))

@@ -1,27 +1,49 @@
 """The statistics of a set of runs, as pandas tables."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from pso_variants.study.results.scoring import complete, judge
-from pso_variants.study.statistics import rank_tests
-from pso_variants.study.text import count, listed
-
-CELL = ["problem", "algorithm"]
+from pso_variants.study.statistics import notes, rank_tests
+from pso_variants.study.statistics.merits import CELL, evened, gains, merits
+from pso_variants.study.text import listed
 
 
 class Analysis:
     """What a `Comparison` and its report are drawn from. Each table is worked out when first read."""
 
-    def __init__(self, runs: pd.DataFrame, zero: float, alpha: float) -> None:
-        self.zero, self.alpha = zero, alpha
-        self.runs, self._source_notes = complete(runs, zero)
-        self.judged = judge(self.runs, zero)
+    def __init__(
+        self,
+        runs: pd.DataFrame,
+        zero: float,
+        alpha: float,
+        indicator: str = "hypervolume",
+        done: bool = False,
+    ) -> None:
+        """done: the runs are those of another analysis, and keep the errors and scales that they have."""
+        self.zero, self.alpha, self.indicator = zero, alpha, indicator
+        self.runs, self._source_notes = (runs, []) if done else complete(runs, zero)
+        self.judged = judge(self.runs, zero, indicator)
         self.algorithms: list[str] = list(self.judged["algorithm"].cat.categories)
         self.problems: list[str] = list(self.judged["problem"].cat.categories)
         self._tests: dict[str, pd.DataFrame] = {}
+        self._versus: dict[str, pd.DataFrame] = {}
+
+    def part(self, algorithms: Sequence[str], problems: Sequence[str], indicator: str = "") -> "Analysis":
+        """These algorithms on these problems alone, in this order."""
+        rows = [row for p in problems for a in algorithms for row in self.cells.get((p, a), [])]
+        if not rows:
+            raise ValueError(f"There are no runs of {listed(algorithms)} on {listed(problems)}.")
+        runs = self.runs.assign(problem=self.judged["problem"].astype(str)).iloc[rows]
+        return Analysis(runs.reset_index(drop=True), self.zero, self.alpha, indicator or self.indicator, True)
+
+    @cached_property
+    def measures(self) -> dict[str, str]:
+        """What each problem is judged by."""
+        return self.judged.groupby("problem", observed=True)["measure"].first().to_dict()
 
     @cached_property
     def cells(self) -> dict[tuple[str, str], np.ndarray]:
@@ -49,26 +71,38 @@ class Analysis:
         for name in ("median", "mean"):
             table[name] = table[name].clip(table["min"], table["max"])
         table["std"] = table["std"].mask(table["min"] == table["max"], 0.0)
-        return table.set_axis(pd.MultiIndex.from_tuples(list(table.index), names=CELL))
+        table = table.set_axis(pd.MultiIndex.from_tuples(list(table.index), names=CELL))
+        if self.means:  # of which nothing else is known
+            cells = list(self.means)
+            given = self.judged.iloc[[self.cells[cell][0] for cell in cells]]
+            table.loc[cells, ["min", "median", "max", "success_rate"]] = np.nan
+            table.loc[cells, "std"] = given["std"].to_numpy()
+            table.loc[cells, "runs"] = given["mean_of"].clip(lower=1).to_numpy(int)
+            table.loc[cells, "failed"] *= table.loc[cells, "runs"]
+        return table
 
     @cached_property
-    def _merits(self) -> pd.DataFrame:
-        """What orders the algorithms on one problem, the most important column first."""
-        table = self.summary
-        violation = self.judged.groupby(CELL, observed=True)["violation"].agg(_order_free_mean)
-        return pd.DataFrame(
-            {
-                "unusable": (table["infeasible"] + table["failed"]) / table["runs"],
-                "violation": violation.to_numpy(),
-                "mean": table["mean"].fillna(0.0),
-            }
-        )
+    def means(self) -> set[tuple[str, str]]:
+        """The (problem, algorithm) pairs that have a mean in place of runs."""
+        return set(self.judged.loc[self.judged["is_mean"], CELL].itertuples(index=False, name=None))
+
+    @cached_property
+    def merits(self) -> pd.DataFrame:
+        return merits(self.judged)
 
     @cached_property
     def places(self) -> pd.DataFrame:
         """Problems by algorithms: 1 for the best, equal places averaged, NaN for one that was not run."""
-        order = self._merits.groupby(list(self._merits)).ngroup()
-        return self.grid(order).rank(axis=1)
+        return self.grid(self.merits["place"])
+
+    def _even_merits(self, algorithms: Sequence[str]) -> pd.DataFrame:
+        """For the tests across problems, which need as many runs of one algorithm as of another."""
+        runs = evened(self.judged, algorithms) if self.uneven else None
+        return self.merits if runs is None else merits(runs)
+
+    @cached_property
+    def uneven(self) -> bool:
+        return evened(self.judged, self.algorithms) is not None
 
     @cached_property
     def ranks(self) -> pd.DataFrame:
@@ -80,7 +114,7 @@ class Analysis:
     @cached_property
     def friedman(self) -> tuple[rank_tests.Friedman, float] | None:
         """The test and the critical difference, given two algorithms and two problems in common."""
-        shared = self.places.dropna()
+        shared = self.grid(self._even_merits(self.algorithms)["place"]).dropna()
         n_problems, n_algorithms = shared.shape
         if min(n_problems, n_algorithms) < 2:
             return None
@@ -94,7 +128,9 @@ class Analysis:
             rows = [
                 (p, a, *rank_tests.rank_sum(standing[self.cells[p, a]], standing[self.cells[p, control]]))
                 for p, a in self.summary.index
-                if a != control and (p, control) in self.cells
+                if a != control
+                and (p, control) in self.cells
+                and self.means.isdisjoint([(p, a), (p, control)])
             ]
             table = pd.DataFrame(rows, columns=[*CELL, "superiority", "p"]).set_index(CELL).astype(float)
             table["p_holm"] = table.groupby("problem")["p"].transform(rank_tests.holm)
@@ -104,73 +140,48 @@ class Analysis:
         return self._tests[control]
 
     def versus(self, control: str) -> pd.DataFrame:
-        """Each other algorithm's record against `control`, over the problems that both were run on."""
-        unusable, violation, mean = (self.grid(self._merits[name]) for name in self._merits)
-        rows = {}
-        for name, outcomes in self.tests(control).groupby("algorithm")["outcome"]:
-            ahead = (self.places[control] - self.places[name]).dropna()
-            # A lead in feasibility outweighs any gap between values.
-            alike = (unusable[control] == unusable[name]) & (violation[control] == violation[name])
-            gaps = (mean[control] - mean[name]).abs().where(alike, np.inf)
-            record = [int((outcomes == outcome).sum()) for outcome in ("win", "tie", "loss")]
-            rows[name] = [*record, *rank_tests.signed_rank(np.sign(ahead) * gaps[ahead.index])]
-        names = pd.Index([name for name in self.algorithms if name in rows], name="algorithm")
-        columns = ["wins", "ties", "losses", "r_plus", "r_minus", "p"]
-        table = pd.DataFrame([rows[name] for name in names], names, columns)
-        return table.assign(p_holm=rank_tests.holm(table["p"]))
+        """Each other algorithm's record against `control`, over the problems that both were run on.
+
+        `outcome` is that of the signed-rank test.
+        """
+        if control not in self._versus:
+            outcomes = self.tests(control).groupby(["algorithm", "outcome"]).size().to_dict()
+            met = self.places[self.places[control].notna()].notna().any().drop(control)
+            names, rows = pd.Index(met.index[met], name="algorithm"), []
+            for name in names:
+                ahead = gains(self._even_merits([name, control]), name, control)
+                record = [outcomes.get((name, outcome), 0) for outcome in ("win", "tie", "loss")]
+                rows.append([*record, *rank_tests.signed_rank(ahead), rank_tests.signed_lead(ahead)])
+            table = pd.DataFrame(rows, names, ["wins", "ties", "losses", "r_plus", "r_minus", "p", "lead"])
+            table["p_holm"] = rank_tests.holm(table["p"])
+            direction = np.where(table.pop("lead") > 0, "win", "loss")
+            table["outcome"] = np.where(table["p_holm"] < self.alpha, direction, "tie")
+            self._versus[control] = table
+        return self._versus[control]
 
     @cached_property
     def enough_runs(self) -> bool:
         """Whether the samples are large enough for any rank-sum test to come out significant."""
         return any(
             rank_tests.smallest_rank_sum_p(*sizes.nlargest(2)) * (len(sizes) - 1) < self.alpha
-            for _, sizes in self.summary["runs"].groupby("problem")
+            for _, sizes in self.summary["runs"].drop(list(self.means)).groupby("problem")
             if len(sizes) > 1
         )
 
     @cached_property
     def notes(self) -> list[str]:
-        """What a reader must know before trusting the tables."""
-        runs, notes = self.judged, list(self._source_notes)
-        kinds = {
-            "failed": "failed, and a failed run ranks last",
-            "infeasible": "found no feasible point, and such a run ranks below every feasible one",
-        }
-        for kind, what in kinds.items():
-            if runs[kind].any():
-                names = listed(runs["algorithm"][runs[kind]])
-                notes.append(f"{count(runs[kind].sum(), 'run')} of {len(runs):,} ({names}) {what}.")
+        found = [*self._source_notes, *notes.on_runs(self.judged, self.zero)]
         gaps = self.places.index[self.places.isna().any(axis=1)]
         if len(gaps):
-            notes.append(f"Left out of the mean ranks, as not every algorithm was run there: {listed(gaps)}.")
-        ended = runs[~runs["failed"]]
-        budgets = ended.groupby("problem", observed=True)["n_evals"].nunique()
-        if (budgets > 1).any():
-            notes.append(f"The runs on {listed(budgets.index[budgets > 1])} differ in their evaluations.")
-        seeded = runs["seed"].notna().groupby([runs[name] for name in CELL], observed=True).nunique()
-        if (seeded > 1).any():
-            names = listed(name for _, name in seeded.index[seeded > 1])
-            notes.append(
-                f"Runs with and without a seed are pooled under the name {names}. "
-                "If they come from two programs, give them two names."
+            found.append(f"Left out of the mean ranks, as not every algorithm was run there: {listed(gaps)}.")
+        if self.uneven and len(self.problems) > 1:
+            found.append(
+                "The algorithms differ in their numbers of runs, and a mean of few runs tends to be lower. "
+                "So the tests across problems, and the diagram of ranks, use equally many of each, drawn at "
+                "random."
             )
-        beyond = (runs["value"] == 0) & (runs["error"] < -max(self.zero, 1e-6))
-        if beyond.any():
-            names = listed(runs["problem"][beyond])
-            notes.append(f"Some runs on {names} ended below the stated optimum; their errors count as 0.")
-        tiny = (runs["measure"] == "value") & runs["value"].between(0, self.zero, inclusive="neither")
-        if tiny.any():
-            notes.append(
-                f"Values below {self.zero:g} on {listed(runs['problem'][tiny])} do not count as 0, because "
-                "no optimum is known. If they are errors, name their column error."
-            )
-        return notes
+        return found
 
     def grid(self, column: pd.Series) -> pd.DataFrame:
         """A column of figures by (problem, algorithm), as a table of problems by algorithms."""
         return column.unstack().reindex(index=self.problems, columns=self.algorithms)
-
-
-def _order_free_mean(values: pd.Series) -> float:
-    ordered = np.sort(values.to_numpy())
-    return float(ordered[0] if ordered[0] == ordered[-1] else ordered.mean())

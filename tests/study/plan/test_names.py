@@ -1,9 +1,14 @@
 """From what users type to algorithms and problems."""
 
 import re
+import threading
+from functools import partial
+from pathlib import Path
 
+import numpy as np
 import pytest
 from pymoo.algorithms.soo.nonconvex.de import DE
+from pymoo.problems.functional import FunctionalProblem
 
 from pso_variants import LSERPSO
 from pso_variants.problems import get_problem
@@ -106,9 +111,75 @@ def test_a_users_problem_comes_from_a_file_or_a_module(folder):
         ("users_problems:biuld", "Did you mean build?"),
         ("users_problems:number", "must be or return a pymoo Problem"),
         ("users_problems:ready(n_var=3)", "takes no options"),
-        ("pymoo.problems.multi:ZDT1", "2 objectives"),
+        ("users_problems.py", "write users_problems.py:NAME"),
     ],
 )
 def test_a_wrong_problem_is_named(text, message, folder):
     with pytest.raises((ValueError, TypeError), match=re.escape(message)):
         cases(text, [None])
+
+
+class Model:
+    def __init__(self, k):
+        self.k = k
+
+    def loss(self, x):
+        return x @ x + self.k
+
+
+def functional(function, **attributes):
+    problem = FunctionalProblem(2, function, xl=-1, xu=1)
+    vars(problem).update(attributes)
+    return problem
+
+
+def closing_over(item):
+    return functional(lambda x: len(repr(item)))
+
+
+DIFFERING = {
+    "a method's object": lambda k: functional(Model(k).loss),
+    "a default": lambda k: functional(lambda x, k=k: k),
+    "a keyword's default": lambda k: functional(lambda x, *, k=k: k),
+    "a partial": lambda k: functional(partial(np.dot, [k, k])),
+    "a list in a closure": lambda k: closing_over([k]),
+    "a deep dict": lambda k: closing_over({"a": [[[[[[{"b": k}]]]]]]}),
+    "a last digit": lambda k: closing_over(np.full(99, 1 + k * 1e-15)),
+    "a path": lambda k: functional(sum, data=Path(f"{k}.csv")),
+    "a set": lambda k: functional(sum, data={k}),
+    "what pickling drops": lambda k: functional(sum, data=k, exclude_from_serialization=["data"]),
+    "what cannot be pickled": lambda k: functional(sum, data=threading.Lock()),
+}
+
+
+@pytest.mark.parametrize("difference", DIFFERING)
+def test_problems_that_differ_in_anything_are_all_kept(difference):
+    given = [DIFFERING[difference](k) for k in range(3)]
+    found = cases([*given, given[0]], [None])
+    assert labels(found) == ["FunctionalProblem", "FunctionalProblem (2)", "FunctionalProblem (3)"]
+    assert [case.problem for case in found] == given
+
+
+def test_algorithms_that_differ_in_anything_are_all_kept():
+    given = [LSERPSO(repair=Model(k).loss) for k in range(3)] + [
+        DE(sampling=partial(dict, a={k})) for k in range(2)
+    ]
+    assert [entrant.algorithm for entrant in entrants(given)] == given
+    assert len(set(labels(entrants(given)))) == 5
+
+
+@pytest.mark.parametrize(
+    ("name", "best"),
+    [
+        ("pymoo:schwefel", [420.968746] * 30),
+        ("pressure_vessel", [0.0193 * 16 * 40.3196187241, 0.00954 * 16 * 40.3196187241, 40.3196187241, 200]),
+        ("cantilevered_beam", [9.484626155139, 0.1, 0.1, 7]),
+        ("g18", [1, 0, 0.5, 0.75**0.5, 1, 0, 0.5, 0.75**0.5, 0]),
+    ],
+)
+def test_pymoos_misstated_optima_are_the_values_at_the_best_points(name, best):
+    (case,) = cases(name, [30])
+    out = case.problem.evaluate(np.array(best), return_as_dictionary=True)
+    assert out.get("G", np.zeros(1)).max() < 1e-9
+    assert case.optimum == pytest.approx(out["F"][0], abs=1e-8)
+    assert abs(case.problem.pareto_front().min() - case.optimum) > 1e-6

@@ -3,8 +3,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pso_variants.study.report.plots import Plots, rank_diagram
-from pso_variants.study.report.style import look, render
+from pso_variants.study.report.plots import Plots
+from pso_variants.study.report.rank_diagram import rank_diagram
+from pso_variants.study.report.style import look, render, settled
 from pso_variants.study.statistics import curves
 from pso_variants.study.statistics.analysis import Analysis
 
@@ -53,7 +54,7 @@ def test_labels_stay_inside_the_figures():
     plots = plots_of(study(names, "fgh", runs=2))
     diagram = rank_diagram(dict(zip(names, range(1, 16))), 3.0)
     for figure in (*plots.convergence(), *plots.boxes(), plots.profile(), diagram):
-        render(figure)
+        render(settled(figure))
         drawn = figure.get_tightbbox()
         assert (
             min(drawn.x0, drawn.y0, figure.get_figwidth() - drawn.x1, figure.get_figheight() - drawn.y1) >= 0

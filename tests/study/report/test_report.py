@@ -1,4 +1,6 @@
 import base64
+import errno
+import os
 import re
 import shutil
 import subprocess
@@ -8,7 +10,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pso_variants.study import compare, load
 from pso_variants.study.comparison import Comparison
+from pso_variants.study.report import report
 from pso_variants.study.results.outside import read_results
 
 from ..samples import runs_of, study
@@ -106,3 +110,62 @@ def test_a_users_own_runs_csv_is_not_overwritten(tmp_path):
     with pytest.raises(ValueError, match="would be lost"):
         Comparison(read_results(tmp_path / "runs.csv")).write(tmp_path)
     assert "mine" in (tmp_path / "runs.csv").read_text()
+
+
+def test_runs_csv_reads_back_whatever_the_names(tmp_path, monkeypatch):
+    monkeypatch.setattr(report._Report, "_figures", lambda _: [])
+    names = [
+        " a",
+        "a ",
+        "a",
+        "A",
+        "#x",
+        "Total",
+        "mean",
+        "nan",
+        "1.0",
+        "",
+        "a\r\nb",
+        "\ufeffa",
+        "a\0",
+        "\udce9",
+    ]
+    names += ["e\u0301", "\xe9", "x" * 1500, "'", "''=", '"q"', "a;b", "\t", "a.", "a-b", "ab", "\x1a"]
+    runs = pd.concat([study(["Total", "algorithm"], names, runs=1), study(names, ["only"], runs=1)])
+    runs = pd.concat([runs.assign(failure=" odd "), runs_of({"m": {"M": [0.1]}}, mean_of=30, std=1 / 3)])
+    comparison = Comparison(runs)
+    again = Comparison(read_results(comparison.write(tmp_path).with_name("runs.csv")))
+    assert len(again.summary) == 3 * len(names) + 1
+    pd.testing.assert_frame_equal(again.runs, comparison.runs[list(again.runs)], check_exact=True)
+
+
+@pytest.mark.parametrize("written_first", [0, 9])
+def test_a_report_that_cannot_finish_leaves_the_last_one_whole(written, written_first, tmp_path, monkeypatch):
+    def full_disk(_, room=[None] * written_first):  # noqa: B006
+        if not room:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        room.pop()
+
+    shutil.copytree(written[1], tmp_path, dirs_exist_ok=True)
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
+    (tmp_path / "figures" / f".{'f' * 32}.tmp").touch()  # from a kill
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(OSError, match=r"No space left.*\.(csv|md|tex)"):
+        Comparison(runs_of({"f": {"A": [1]}}, mean_of=3)).write(tmp_path)
+    assert {path: path.read_bytes() for path in tmp_path.rglob("*.*")} == before
+
+
+def test_the_method_states_settings_seed_and_versions(tmp_path, monkeypatch):
+    monkeypatch.setattr(report._Report, "_figures", lambda _: [])
+    compare(["RPSO(pop_size=7)", "pymoo:DE(CR=0.9)"], "sphere", runs=1, evals=9, seed=42, out=tmp_path)
+    both = Comparison(pd.concat([load(tmp_path).runs, runs_of({"sphere": {"GWO": [1]}})]))
+    method = both.write(tmp_path).read_text(encoding="utf-8").partition("<h2>Method")[2]
+    expected = [
+        "seed is 42",
+        f"numpy {np.__version__}",
+        "pop_size=7, v_max=0.2",
+        "CR=0.9",
+        "F=0.5",
+        "from a file",
+    ]
+    assert [text for text in expected if text not in method] == []

@@ -1,9 +1,10 @@
 import csv
+import io
 
 import pandas as pd
 
 from pso_variants.study.report.page import html_table, tag
-from pso_variants.study.report.table_formats import Cell, Table, to_latex, to_markdown, to_text, write_csv
+from pso_variants.study.report.table_formats import Cell, Table, to_csv, to_latex, to_markdown, to_text
 
 TABLE = Table(["Problem", "A"], [["f", Cell("1", "2", "+", bold=True)]])
 
@@ -39,9 +40,8 @@ def test_a_large_table_is_split_and_loses_no_cell():
         assert all(form.count(cell) == 1 for row in table.rows for cell in row[1:])
 
 
-def test_a_spreadsheet_gets_no_formula_and_numbers_stay_numbers(tmp_path):
-    write_csv(pd.DataFrame({"=h": ["=1+1", "@x", "\t-y", "a\r=b"], "n": [-1.5, 2, 3, 4]}), tmp_path / "t.csv")
-    with open(tmp_path / "t.csv", newline="") as file:
-        names, numbers = zip(*csv.reader(file))
+def test_a_spreadsheet_gets_no_formula_and_numbers_stay_numbers():
+    text = to_csv(pd.DataFrame({"=h": ["=1+1", "@x", "\t-y", "a\r=b"], "n": [-1.5, 2, 3, 4]}))
+    names, numbers = zip(*csv.reader(io.StringIO(text, newline="")))
     assert names == ("'=h", "'=1+1", "'@x", "'\t-y", "a\r=b")
     assert numbers[1] == "-1.5"

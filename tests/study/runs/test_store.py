@@ -1,17 +1,20 @@
 """Nothing is lost: resuming, extending, refusing other settings, and the stored format."""
 
 import json
+import os
 import shutil
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
 from pymoo.algorithms.soo.nonconvex.de import DE
+from pymoo.problems.functional import FunctionalProblem
 
 from pso_variants import RPSO
 from pso_variants.study import compare, load
-from pso_variants.study.runs import store
+from pso_variants.study.plan.changes import REVISION, changes, pooling
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "study-1"
 STUDY = {
@@ -20,6 +23,13 @@ STUDY = {
     "n_var": 3,
     "runs": 2,
     "evals": 150,
+}
+SECOND = {
+    "algorithms": "pymoo:NSGA2(pop_size=10)",
+    "problems": ["sphere", "bnh"],
+    "n_var": 3,
+    "runs": 2,
+    "evals": 30,
 }
 USERS_FILE = """
 from pymoo.core.problem import Problem
@@ -52,7 +62,7 @@ def test_stored_runs_come_back_exactly(tmp_path):
 def test_a_run_holds_its_settings_and_versions(tmp_path):
     compare("RPSO(pop_size=7)", "sphere", n_var=2, runs=1, evals=50, out=tmp_path)
     (record,) = (json.loads(path.read_text()) for path in (tmp_path / "runs").iterdir())
-    assert (record["format"], record["settings"]["evals"]) == (1, 50)
+    assert (record["format"], record["settings"]["evals"]) == (2, 50)
     assert record["settings"]["algorithm"]["pop_size"] == "7"
     assert record["versions"]["numpy"] == np.__version__
 
@@ -113,7 +123,7 @@ def test_a_problem_that_only_ever_failed_may_be_mended(tmp_path):
 def test_a_write_that_breaks_off_leaves_no_run(tmp_path, monkeypatch):
     compare(**STUDY | {"runs": 1}, out=tmp_path)
     before, syncs = files(tmp_path), iter([None])  # the plan is written, the next run is not
-    monkeypatch.setattr(store.os, "fsync", lambda _: next(syncs))
+    monkeypatch.setattr(os, "fsync", lambda _: next(syncs))
     with pytest.raises(StopIteration):
         compare(**STUDY, out=tmp_path)
     assert files(tmp_path) == before
@@ -130,10 +140,10 @@ def test_a_damaged_run_is_named_and_then_made_again(tmp_path):
 
 
 def test_a_newer_format_is_refused_and_kept(tmp_path):
-    (tmp_path / "study.json").write_text('{"format": 2}')
-    with pytest.raises(ValueError, match=r"format 2.*upgrade"):
+    (tmp_path / "study.json").write_text('{"format": 3}')
+    with pytest.raises(ValueError, match=r"format 3.*upgrade"):
         compare(**STUDY, out=tmp_path)
-    assert (tmp_path / "study.json").read_text() == '{"format": 2}'
+    assert (tmp_path / "study.json").read_text() == '{"format": 3}'
 
 
 def test_labels_never_become_paths(tmp_path):
@@ -153,4 +163,61 @@ def test_format_1_opens_whole_and_can_be_extended(tmp_path):
     shutil.copytree(FIXTURE, tmp_path / "study")
     extended = compare(**STUDY | {"runs": 3}, out=tmp_path / "study").runs
     assert len(extended) == 12
+    assert_frame_equal(extended[extended["run"] < 3].reset_index(drop=True), runs)
+
+
+def test_what_a_kill_left_is_cleared_and_nothing_else(tmp_path):
+    compare(**STUDY | {"runs": 1}, out=tmp_path)
+    for path in (f".{'0' * 32}.tmp", f"runs/.{'a' * 32}.tmp", ".mine.tmp"):
+        (tmp_path / path).touch()
+    compare(**STUDY | {"runs": 1}, out=tmp_path)
+    assert [path.name for path in tmp_path.rglob("*.tmp")] == [".mine.tmp"]
+
+
+def test_extending_format_1_leaves_its_runs_as_they_are_and_still_refuses_changes(tmp_path):
+    folder = Path(shutil.copytree(FIXTURE, tmp_path / "study"))
+    before = files(folder / "runs")
+    with pytest.raises(ValueError, match="for sphere, a stored point had the value"):
+        other = FunctionalProblem(3, lambda x: x @ x + 1e-3, xl=-100, xu=100)
+        compare(**STUDY | {"problems": {"sphere": other}}, out=folder)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "Runs of|The study cannot")
+        assert "pooled" not in str(compare(**STUDY | {"runs": 3, "problems": "sphere"}, out=folder))
+    assert before.items() < files(folder / "runs").items()
+
+
+def test_runs_from_before_and_after_steering_are_not_pooled_in_silence(tmp_path):
+    shutil.copytree(FIXTURE, tmp_path, dirs_exist_ok=True)
+    pooled = "Runs of RPSO from before and after steering"
+    with pytest.warns(UserWarning, match=pooled):
+        compare(**STUDY | {"runs": 3}, out=tmp_path)
+    assert pooled in str(load(tmp_path)) and "Runs of pymoo:DE" not in str(load(tmp_path))
+
+
+def test_the_first_autopso_is_told_from_the_present_one():
+    old, new = (changes({"class": "AutoPSO"}, {}, revision) for revision in (1, REVISION))
+    assert len(pooling("AutoPSO", [old, new])) == 1
+    assert pooling("AutoPSO", [new, new]) == pooling("AutoPSO", [old, old]) == []
+
+
+def test_a_keyword_that_a_stored_study_lacks_is_taken_to_be_at_its_default(tmp_path):
+    compare("RPSO", "sphere", n_var=2, runs=1, evals=40, out=tmp_path)
+    plan = json.loads((tmp_path / "study.json").read_text())
+    del plan["algorithms"][0]["settings"]["noise_variance"]
+    (tmp_path / "study.json").write_text(json.dumps(plan))
+    with pytest.raises(ValueError, match="noise_variance was 0.07 and is now 0.5"):
+        compare({"RPSO": RPSO(noise_variance=0.5)}, "sphere", n_var=2, runs=2, evals=40, out=tmp_path)
+    assert len(compare("RPSO", "sphere", n_var=2, runs=2, evals=40, out=tmp_path).runs) == 2
+
+
+def test_format_2_opens_whole_and_can_be_extended(tmp_path):
+    """The fixture is `compare(**SECOND, out=folder)`. It must never be made again."""
+    shutil.copytree(FIXTURE.with_name("study-2"), tmp_path, dirs_exist_ok=True)
+    runs = load(tmp_path).runs
+    assert runs["n_obj"].tolist() == [1, 1, 2, 2]
+    assert runs["error"][:2].tolist() == pytest.approx([x @ x for x in runs["best_x"][:2]])
+    for run in runs[2:].itertuples():
+        assert run.front_f[:, 0] == pytest.approx(4 * (run.front_x**2).sum(axis=1))
+        assert 0 < run.igd_plus < 0.1 and 0.8 < run.hypervolume < 1.21
+    extended = compare(**SECOND | {"runs": 3}, out=tmp_path).runs
     assert_frame_equal(extended[extended["run"] < 3].reset_index(drop=True), runs)

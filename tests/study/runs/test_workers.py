@@ -1,7 +1,10 @@
 """Local processes and a real Dask cluster give a serial run's numbers, even when a worker dies."""
 
 import os
+import pickle
 import threading
+import warnings
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +12,11 @@ import pytest
 import threadpoolctl
 from pandas.testing import assert_frame_equal
 from pymoo.core.problem import Problem
+from pymoo.parallelization import StarmapParallelization
 from pymoo.problems.functional import FunctionalProblem
 
 from pso_variants.study import compare
+from pso_variants.study.runs.packing import check_portable, packed
 
 
 class Fatal(Problem):
@@ -85,3 +90,41 @@ def test_a_cluster_gives_the_serial_numbers_though_a_worker_dies(tmp_path):
         found = numbers(problems, scheduler=cluster.scheduler_address, out=tmp_path / "study")
     assert not fuse.exists()
     assert_frame_equal(found, serial, check_exact=True)
+
+
+class Table(Problem):
+    """Leaves its table behind when it is pickled."""
+
+    def __init__(self, without):
+        super().__init__(n_var=2, xl=-1, xu=1, exclude_from_serialization=["table"])
+        self.table, self.without = np.array([1.0, 2.0]), without
+
+    def _evaluate(self, X, out):
+        out["F"] = X @ (self.without if self.table is None else self.table)
+
+
+@pytest.mark.parametrize(("without", "message"), [(None, "then raises"), ([0, 1], "changes its values")])
+def test_a_problem_that_would_not_arrive_whole_is_refused_before_any_run(without, message, tmp_path):
+    with pytest.raises(ValueError, match=f"Table cannot be sent.*drops its table.*{message}"):
+        compare("RPSO", Table(without), runs=2, evals=5, jobs=2, out=tmp_path / "study")
+    assert not (tmp_path / "study").exists()
+
+
+def test_a_problem_arrives_without_its_pool_or_what_it_can_make_again():
+    check_portable("Table", Table(without=[1, 2]))
+    with ThreadPool(1) as pool:
+        runner = StarmapParallelization(pool.starmap)
+        problem = FunctionalProblem(2, sum, xl=-1, xu=1, elementwise_runner=runner)
+        check_portable("pooled", problem)
+        arrived = pickle.loads(packed(problem))
+    assert arrived.evaluate(np.array([[0.25, 0.5]])).tolist() == [[0.75]]
+    assert problem.elementwise_runner is runner
+
+
+def test_a_cluster_without_workers_says_that_it_waits():
+    distributed = pytest.importorskip("distributed", reason="needs the dask extra")
+    options = {"host": "127.0.0.1", "dashboard_address": None, "processes": False, "protocol": "tcp"}
+    with distributed.LocalCluster(n_workers=0, **options) as cluster, warnings.catch_warnings():
+        warnings.filterwarnings("error", "Waiting for workers")
+        with pytest.raises(UserWarning, match=f"scheduler at {cluster.scheduler_address} has none"):
+            compare("RPSO", "sphere", runs=1, evals=5, scheduler=cluster.scheduler_address)

@@ -1,0 +1,103 @@
+"""How a study was made and judged, in words and in a table of settings."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from pso_variants.study.report.table_formats import Table
+from pso_variants.study.results import fronts
+from pso_variants.study.runs.archive import POINTS
+from pso_variants.study.statistics.analysis import Analysis
+from pso_variants.study.statistics.notes import setups
+from pso_variants.study.text import count, listed
+
+# Most of what pymoo's algorithms hold is state and plumbing.
+_NO_SETTING = re.compile(
+    r"(.*\.)?(name|flag|active|options|all|bounds|strict|vtype|func|func_\w+|nds|is_initialized|"
+    r"n_max_iterations|advance_after_initial_infill|return_least_infeasible|initialization|"
+    r"(?<=\.)repair|(?<=\.)eliminate_duplicates)((?<!initialization)[.\[].*)?"
+)
+_UNSET = ("None", "0 items", "NoRepair", "Choice", "Real", "Integer")
+
+
+def scope(analysis: Analysis) -> str:
+    def span(values: Iterable[int], noun: str) -> list[str]:
+        distinct = sorted(set(values))
+        start = f"{distinct[0]:,} to " if len(distinct) > 1 else ""
+        return [start + count(distinct[-1], noun)] if distinct else []
+
+    ended = analysis.judged[~analysis.judged["failed"]]
+    parts = [count(len(analysis.algorithms), "algorithm"), count(len(analysis.problems), "problem")]
+    parts += span(ended["n_var"].dropna(), "variable") + span(ended.get("n_obj", []), "objective")
+    parts += [f"{runs} each" for runs in span(analysis.summary["runs"].drop(list(analysis.means)), "run")]
+    parts += [f"{evals} a run" for evals in span(ended["n_evals"].dropna(), "evaluation")]
+    return " · ".join(parts)
+
+
+def points(analysis: Analysis) -> Iterator[str]:
+    if made := setups(analysis.runs):
+        yield (
+            f"The base seed is {listed(str(setup['seed']) for setup in made)}. Run k of every algorithm has "
+            "the same seed, derived from that and k. The study counted the evaluations and kept the best of "
+            "them."
+        )
+        versions: dict[str, list[str]] = {}
+        for setup in made:
+            for package, version in setup["versions"].items():
+                versions.setdefault(package, []).append(version)
+        yield f"Versions: {'; '.join(f'{package} {listed(each)}' for package, each in versions.items())}."
+    measures = analysis.measures
+    if "error" in measures.values():
+        yield (
+            f"The error is the best value found minus the problem's optimum. Errors below {analysis.zero:g} "
+            "count as 0, and a logarithmic axis shows 0 at its foot."
+        )
+    if unknown := [problem for problem, measure in measures.items() if measure == "value"]:
+        yield (
+            f"No optimum is known for {listed(unknown)}, so values are compared as they are; lower is better."
+        )
+    if set(measures.values()) & set(fronts.INDICATORS):
+        yield (
+            "With several objectives, a run's front is the feasible points that it evaluated and that no "
+            f"other dominates, thinned to {POINTS} by one rule for all. Objectives are scaled to 0 at the "
+            f"ideal point and 1 at the nadir, as tabled below. The hypervolume reaches to {fronts.CORNER} in "
+            f"each, and is approximated past {fronts.EXACT_UP_TO} objectives. IGD+ is on the same scale, "
+            "where the true front is known."
+        )
+    yield (
+        f"All tests are two-sided, at the level {analysis.alpha:g}, and allow for ties. Holm's correction "
+        "covers the rank-sum tests on one problem, and separately the signed-rank tests."
+    )
+    yield (
+        "On each problem the algorithms are ranked by their share of feasible runs, then by mean constraint "
+        "violation, then by mean result; the best is in bold. Friedman's test uses these ranks, and the "
+        "signed-rank test the differences between the means."
+    )
+    yield (
+        "The headline tests the first-ranked algorithm against each of the others. A lead counts as a win if "
+        "the signed-rank test is significant, or if it is significantly better on most problems and worse "
+        "on none."
+    )
+
+
+def settings_table(analysis: Analysis) -> Table:
+    """No rows unless some runs come from a study."""
+    rows = []
+    for name, runs in analysis.judged.groupby("algorithm", observed=True):
+        texts = dict.fromkeys(_spelt(setup["settings"]) for setup in setups(runs))
+        rows += [[name, text] for text in texts or ["not known: the results come from a file"]]
+    return Table(["Algorithm", "Settings"], rows if setups(analysis.runs) else [], labels=2)
+
+
+def scales_table(analysis: Analysis) -> Table:
+    scaled = analysis.judged[analysis.judged["normalisation"] != ""] if "n_obj" in analysis.runs else None
+    rows = [] if scaled is None else scaled[["problem", "normalisation"]].drop_duplicates().values.tolist()
+    return Table(["Problem", "Ideal point to nadir"], rows, labels=2)
+
+
+def _spelt(settings: dict[str, str]) -> str:
+    shown = {
+        name.removesuffix(".value").removeprefix("initialization."): value
+        for name, value in settings.items()
+        if value not in _UNSET and not _NO_SETTING.fullmatch(name)
+    }
+    return f"{shown.pop('class', '')}: {', '.join(f'{name}={value}' for name, value in shown.items())}"

@@ -1,0 +1,92 @@
+"""What a reader must know before trusting the tables."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from pso_variants.study.plan.changes import pooling
+from pso_variants.study.statistics.merits import CELL
+from pso_variants.study.text import count, listed, printable
+
+NEAR = 1e-3  # of an optimum's size, or of 1: an error that rounding the optimum may explain
+
+
+def on_runs(runs: pd.DataFrame, zero: float) -> Iterator[str]:
+    """Notes on judged runs."""
+    kinds = {
+        "failed": "failed, and a failed run ranks last",
+        "infeasible": "found no feasible point, and such a run ranks below every feasible one",
+    }
+    for kind, what in kinds.items():
+        if runs[kind].any():
+            names = listed(runs["algorithm"][runs[kind]])
+            yield f"{count(runs[kind].sum(), 'run')} of {len(runs):,} ({names}) {what}."
+    if runs["is_mean"].any():
+        yield (
+            f"For {listed(runs['algorithm'][runs['is_mean']])} there are means, not runs. Means give ranks "
+            "and the tests across problems, but no rank-sum test, win, tie or loss, success rate or box."
+        )
+    budgets = runs[~runs["failed"]].groupby("problem", observed=True)["n_evals"].nunique()
+    if (budgets > 1).any():
+        yield f"The runs on {listed(budgets.index[budgets > 1])} differ in their evaluations."
+    seeded = runs["seed"].notna().groupby([runs[name] for name in CELL], observed=True).nunique()
+    if (seeded > 1).any():
+        yield (
+            "Runs with and without a seed are pooled under the name "
+            f"{listed(a for _, a in seeded.index[seeded > 1])}. If they come from two programs, give them "
+            "two names."
+        )
+    yield from _on_optima(runs, zero)
+    yield from _on_algorithms(runs)
+
+
+def _on_optima(runs: pd.DataFrame, zero: float) -> Iterator[str]:
+    if runs["impossible"].any():
+        yield (
+            f"Errors of {listed(runs['algorithm'][runs['impossible']])} lie clearly below 0, which is below "
+            "the stated optimum. So they cannot be right, and count as failures. If they are objective "
+            "values, name their column value."
+        )
+    beyond = (runs["value"] == 0) & (runs["error"] < -max(zero, 1e-6))
+    if beyond.any():
+        yield (
+            f"Some runs on {listed(runs['problem'][beyond])} ended below the stated optimum; their errors "
+            "count as 0."
+        )
+    errors = runs["value"].where((runs["measure"] == "error") & ~runs["is_mean"])
+    least = errors.groupby(runs["problem"], observed=True).transform("min")
+    small = (least > 0) & (least < NEAR * runs["best_f"].abs().clip(lower=1))
+    # Runs with one seed may share a point, so it takes two seeds to show a floor.
+    floor = runs[small & (errors < 1.001 * least)].groupby("problem", observed=True)["seed"].nunique() > 1
+    if floor.any():
+        yield (
+            f"On {listed(floor.index[floor])}, the best runs agree on a small error and none gets below it. "
+            "The stated optimum may be rounded: correct it, or raise the threshold for zero."
+        )
+    tiny = (runs["measure"] == "value") & runs["value"].between(0, zero, inclusive="neither")
+    if tiny.any():
+        yield (
+            f"Values below {zero:g} on {listed(runs['problem'][tiny])} do not count as 0, because no optimum "
+            "is known. If they are errors, name their column error."
+        )
+
+
+def _on_algorithms(runs: pd.DataFrame) -> Iterator[str]:
+    for name, group in runs.groupby("algorithm", observed=True):
+        found = setups(group)
+        caveats = [setup["caveat"] for setup in found]
+        if not found and group["seconds"].notna().any():  # from a runs.csv, which has the label alone
+            caveats = [_caveat_of(name)]
+        yield from (f"{printable(name)} is {caveat}." for caveat in dict.fromkeys(caveats) if caveat)
+        yield from pooling(printable(name), (setup["changes"] for setup in found))
+
+
+def setups(runs: pd.DataFrame) -> list[dict]:
+    """The distinct ways in which a study made these runs."""
+    return list({id(each): each for each in runs.get("setup", []) if isinstance(each, dict)}.values())
+
+
+def _caveat_of(label: str) -> str:
+    from pso_variants.algorithms import ALGORITHMS  # which loads pymoo
+
+    return getattr(ALGORITHMS.get(label.partition("(")[0].strip()), "caveat", "")
