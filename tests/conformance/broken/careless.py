@@ -145,3 +145,15 @@ class SlowsDownWhenWatched(RPSO):
         super()._post_advance()
         if self.callback is id:
             self._run.strategy.swarm.V *= 0.5
+
+
+@caught_by("generous_bound_leaves_no_swarm_on_a_corner")
+class StaysWhereItIsStuck(rpso.RPSO):
+    can_stick = False
+
+
+@caught_by("memory_when_particles_coincide")
+class ComparesAllPairs(rpso.RPSO):
+    def learn(self, scores):
+        super().learn(scores)
+        self.crowding = (self.swarm.X @ self.swarm.X.T).mean()

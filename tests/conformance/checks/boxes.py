@@ -1,12 +1,13 @@
 """Awkward boxes. Nothing outside is evaluated, and the result is the best that was."""
 
 import inspect
+import tracemalloc
 from contextlib import suppress
 
 import numpy as np
 
-from ..problems import Recorded, assert_in_the_box, assert_reports_the_best, bowl, ripples
-from ..routes import BUDGET, SIZE, fast, small
+from ..problems import Recorded, assert_in_the_box, assert_reports_the_best, assert_same_points, bowl, ripples
+from ..routes import BUDGET, EVERYWHERE, SIZE, fast, small
 
 
 def _solves(algorithm, problem, budget=BUDGET):
@@ -80,3 +81,26 @@ def check_smallest_swarm(kind):
             allowed.append(small(kind, pop_size=size))
     for n_var in (1, 3):
         _solves(allowed[0], Recorded(n_var=n_var), 153)
+
+
+def check_generous_bound_leaves_no_swarm_on_a_corner(kind):
+    problems = [Recorded(bowl, n_var=2, xl=-1e3, xu=1e12) for _ in EVERYWHERE]
+    for route, problem in zip(EVERYWHERE, problems):
+        route(small(kind), problem, 600)
+        assert (problem.X[-200:] != -1e3).any()
+        assert_same_points(problem, problems[0])
+
+
+def check_memory_when_particles_coincide(kind):
+    """No table of all pairs, unless the algorithm's definition has one and it says so."""
+    n = 1500
+    algorithm = small(kind, pop_size=n, sampling=np.full((n, 3), -5.0))
+    algorithm.setup(Recorded(lambda X: X.sum(axis=1)), seed=1)
+    tracemalloc.start()
+    try:
+        for _ in range(3):
+            algorithm.next()
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 8 * (n * n / 2 + algorithm._run.strategy.extra_floats())

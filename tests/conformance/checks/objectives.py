@@ -67,8 +67,16 @@ def check_extreme_values(kind):
 
 def check_flat_and_noisy(kind):
     rng = np.random.default_rng(0)
-    for f in (flat, lambda X: np.floor(bowl(X) / 10), lambda X: bowl(X) + rng.normal(0, 5, len(X))):
+    for f in (flat, lambda X: np.floor(bowl(X) / 10)):
         assert_reports_the_best(*_survives(kind, fast, f=f))
+    result, problem = _survives(kind, fast, f=lambda X: bowl(X) + rng.normal(0, 5, len(X)))
+    if kind.__name__ != "AutoPSO":
+        assert_reports_the_best(result, problem)
+        return
+    # It notices the noise, and reports the mean of several draws in a row at its point.
+    draws = problem.F[(problem.X == result.X).all(axis=1)]
+    spans = itertools.combinations(range(len(draws)), 2)
+    assert np.isclose(result.F[0], [draws[first : last + 1].mean() for first, last in spans]).any()
 
 
 def check_objective_may_write_into_its_argument(kind):
