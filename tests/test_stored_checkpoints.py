@@ -46,6 +46,8 @@ NEVER_STORED = {
     "problems.data.Source",
     "pymoo.adaptive.Reranking",  # pickle cannot store pymoo's wrappers
     "pymoo.evaluation._Step",
+    "pymoo.pools._Import",
+    "pymoo.pools._WithRunner",
 }
 
 

@@ -56,8 +56,10 @@ class SwarmAlgorithm(Watchable):
         self.termination = limits.prepared(given)
         self._run, self._ledger = run, ledger
         self._reranking: Reranking | None = None
+        self.__dict__.pop("_bounds", None)
         self._initialize()
         super().setup(problem, verbose=verbose or self.verbose, progress=progress)
+        self._follow_problem(run)
 
     def _reset(self) -> None:
         """Forget the last run, and what `setup` made for it."""
@@ -180,8 +182,7 @@ class SwarmAlgorithm(Watchable):
         run = self._run
         assert run is not None
         self._begin_batch()
-        if run.repair is not None:
-            run.repair.problem = self.problem  # type: ignore[attr-defined]  # it may be a fresh one
+        self._follow_problem(run)
         progress, left = limits.outlook(self.termination, self)
         paced = progress is not None and limits.is_firm(self.termination)
         if progress is None:
@@ -210,7 +211,8 @@ class SwarmAlgorithm(Watchable):
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return stamped(self)
 
-    __getstate__, __setstate__, __deepcopy__ = resuming.stored, resuming.restore, resuming.copied
+    __getstate__, __setstate__ = resuming.stored, resuming.restore
+    __copy__, __deepcopy__ = resuming.shallow, resuming.copied
 
 
 _STEPS = ("infill", "advance", "_infill", "_advance", "_initialize_infill", "_initialize_advance")

@@ -14,7 +14,7 @@ from pymoo.problems.static import StaticProblem
 from ..core import ranking
 from ..core.arrays import Array
 from ..core.constraints import Constraints
-from .outputs import Outputs, gathered, of_batch, of_points
+from .outputs import FOR_ONE_POINT, Outputs, gathered, of_batch, of_points
 
 FGH = ["F", "G", "H"]
 _PLUMBING = frozenset({"evaluate", "do", "_evaluate_vectorized", "_evaluate_elementwise", "_format_dict"})
@@ -45,7 +45,10 @@ def call(problem: Problem, X: Array, spent: int | None, /, *args: Any, **kwargs:
         and n in (problem.n_var, problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr)
     ):
         # On a square table, code that mistakes rows for columns gives the right shape. On half, it does not.
-        halves = [call(problem, half, None, *args, **kwargs) for half in np.array_split(X, 2)]
+        try:
+            halves = [call(problem, half, None, *args, **kwargs) for half in np.array_split(X, 2)]
+        except IndexError as error:
+            raise ValueError(f"the objective failed on half a batch: {error}. {FOR_ONE_POINT}") from error
         outs = [dict(zip(half, row)) for half in halves for row in zip(*half.values())]
         return gathered(_with_points(outs, X))
     out = {"F": None, "G": None, "H": None}

@@ -15,7 +15,7 @@ from ..core.strategy import Strategy
 from . import limits
 from .display import Output
 from .evaluation import Evaluator
-from .start import repairer
+from .start import Repairer, repairer
 
 
 @dataclass_transform(kw_only_default=True, eq_default=False)
@@ -104,6 +104,18 @@ class Configurable(_Declared):
             self._changed = True
         object.__setattr__(self, name, given)
 
+    def _follow_problem(self, run: Run) -> None:
+        """The problem may have been replaced, or changed in place, since the last batch."""
+        problem, state = self.problem, self.__dict__
+        if isinstance(run.repair, Repairer):
+            run.repair.problem = problem
+        bounds = [bound.tobytes() for bound in (problem.xl, problem.xu) if isinstance(bound, np.ndarray)]
+        if state.get("_bounds", bounds) != bounds:
+            warnings.warn(
+                f"{type(self).__name__} goes on with the problem's old bounds: {_ANEW}", stacklevel=2
+            )
+        state["_bounds"] = bounds
+
     def _applied(self, run: Run, name: str, given: Any) -> Any:
         """Pass a change on to whatever reads it. Returns the value to keep."""
         if name not in PYMOO_KEYWORDS:
@@ -114,7 +126,7 @@ class Configurable(_Declared):
                 return given
         _check(name, given)
         if name in (*run.strategy.fixed, *_SPENT_AT_SETUP) and not _same(given, getattr(self, name)):
-            raise ValueError("it cannot change after setup, so start a new run, with sampling=algorithm.pop")
+            raise ValueError(_ANEW)
         if name == "termination":
             given = limits.DefaultBudget(self.problem.n_var) if given is None else limits.prepared(given)
             limits.review(given, self)
@@ -138,6 +150,7 @@ keywords are pymoo's. With no termination, the budget is 10,000 × n_var evaluat
 
 `steering` is this library's addition. Under constraints it moves each proposal to where a model of them
 predicts it to be feasible. False leaves the bare rule: feasible first, then less violation."""
+_ANEW = "that cannot change after setup, so start a new run, with sampling=algorithm.pop"
 _NEVER_NONE = ("callback", "output", "evaluator")
 _SPENT_AT_SETUP = ("sampling", "seed", "steering")
 

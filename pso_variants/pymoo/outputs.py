@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
 
 from ..core.arrays import Array
@@ -15,6 +16,7 @@ from ..core.arrays import Array
 Outputs = dict[str, Array]
 
 COUNTED_BY = {"F": "n_obj", "G": "n_ieq_constr", "H": "n_eq_constr"}
+FOR_ONE_POINT = "If `_evaluate` is written for one point, base the problem on ElementwiseProblem"
 
 
 def of_batch(problem: Problem, out: Mapping[str, Any], n: int) -> Outputs:
@@ -111,7 +113,7 @@ def _table(key: str, given: Any, n: int, width: int, problem: Problem) -> Array:
             if array.size in (1, n) and not np.isfinite(array).any():
                 return np.broadcast_to(array.reshape(-1, 1), (n, width)).copy()
             if key == "F" and not problem.elementwise and array.size in (width, width * problem.n_var):
-                hint = ". If `_evaluate` is written for one point, base the problem on ElementwiseProblem"
+                hint = f". {FOR_ONE_POINT}"
         found = "it was not set" if given is None else f"it has shape {array.shape}"
     except (TypeError, ValueError) as error:
         found = f"it is not an array of numbers ({error})"
@@ -121,8 +123,12 @@ def _table(key: str, given: Any, n: int, width: int, problem: Problem) -> Array:
 
 def _own(key: str, given: Any, n: int) -> Array | None:
     """An output of the user's own. As in pymoo, it becomes floats where it can."""
+    if isinstance(taken := getattr(Individual, key, None), property) and taken.fset is None:
+        raise ValueError(f'out["{key}"] needs another name, since pymoo\'s individuals work that one out')
+    if hasattr(given, "__array__"):
+        given = np.array(given)
     if isinstance(given, str | Mapping) or not hasattr(given, "__len__") or not getattr(given, "ndim", 1):
-        return column([given] * n)
+        return column([given.item() if isinstance(given, np.ndarray) else given] * n)
     if len(given) == n:
         return column(given)
     warnings.warn(f'out["{key}"] is dropped, since it does not have a row for each point', stacklevel=2)

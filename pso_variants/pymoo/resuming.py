@@ -17,11 +17,13 @@ from pymoo.util.display.progress import ProgressBar
 from ..core.parameters import refuse_unknown
 from . import limits
 from .display import without_bar
+from .pools import storable
 
 
 def stored(algorithm: Any) -> dict[str, Any]:
     elapsed = None if algorithm.start_time is None else time.time() - algorithm.start_time
     state = vars(algorithm) | {"_shown": {}, "start_time": elapsed, "display": without_bar(algorithm.display)}
+    state["problem"] = storable(algorithm.problem)
     # An archive is an array, of which pickle keeps only the entries.
     return state | {"_archive_state": getattr(algorithm.archive, "__dict__", None)}
 
@@ -38,6 +40,12 @@ def restore(algorithm: Any, state: dict[str, Any]) -> None:
     if state["start_time"] is not None:
         state["start_time"] = time.time() - state["start_time"]  # time on the shelf is not time spent
     vars(algorithm).update(state)
+
+
+def shallow(algorithm: Any) -> Any:
+    twin = object.__new__(type(algorithm))
+    twin.__setstate__(algorithm.__getstate__() | {"problem": algorithm.problem})
+    return twin
 
 
 def copied(algorithm: Any, memo: dict[int, Any]) -> Any:

@@ -19,6 +19,7 @@ from ..core.steering import Steering
 from ..core.strategy import Strategy
 from .evaluation import constraints_of, violation
 from .permutations import refuse_permutations
+from .pools import storable
 from .populations import Ledger, is_evaluated, outputs_of
 from .variables import encoding_of
 
@@ -74,6 +75,9 @@ class Repairer:
 
     def __call__(self, X: Array) -> Any:
         return self.repair(self.problem, Population.new(X=X), random_state=self.rng).get("X")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"problem": storable(self.problem)}
 
 
 def _generator(seed: Any) -> np.random.Generator:

@@ -1,5 +1,6 @@
 """What those who watch a run are shown, and when: callbacks, the display, the history and the archive."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -28,7 +29,12 @@ def _built_when_read(name: str, build: Callable[[Any, Run], Population | None]) 
             self._shown[name] = build(self, self._run)
         return self._shown.get(name)
 
-    return property(read, lambda self, population: self._shown.update({name: population}))
+    def write(self: "Watchable", population: Any) -> None:
+        if name == "pop" and self._run is not None and population is not self._shown.get(name):
+            warnings.warn("pop is a copy, so setting it does not move the swarm: use a repair", stacklevel=3)
+        self._shown[name] = population
+
+    return property(read, write)
 
 
 class Watchable(Configurable):

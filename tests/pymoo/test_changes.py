@@ -3,6 +3,7 @@
 import copy
 import pickle
 import threading
+from multiprocessing.pool import ThreadPool
 
 import cloudpickle
 import numpy as np
@@ -14,6 +15,8 @@ from pymoo.core.repair import Repair
 from pymoo.core.termination import TerminateIfAny
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from pymoo.optimize import minimize
+from pymoo.parallelization import JoblibParallelization
+from pymoo.problems.functional import FunctionalProblem
 from pymoo.problems.single.traveling_salesman import create_random_tsp_problem
 from pymoo.termination import get_termination as limit
 from pymoo.termination.default import DefaultSingleObjectiveTermination
@@ -150,6 +153,33 @@ def test_a_finished_run_on_a_problem_with_a_lock_goes_on():
     problem.lock = threading.Lock()
     minimize(problem, fast(RPSO(), problem, 60).algorithm, ("n_eval", 90))
     assert len(problem.X) == 90
+
+
+def test_a_runner_that_pickle_cannot_take():
+    def fresh(runner):
+        return FunctionalProblem(3, np.linalg.norm, xl=-5, xu=5, elementwise_runner=runner)
+
+    def stored(runner):
+        return pickle.loads(pickle.dumps(begun(RPSO(repair=Sorted(), save_history=True), fresh(runner))))
+
+    with ThreadPool(1) as pool:
+        resumed = stored(pool.map)
+        with pytest.raises(ValueError, match="elementwise_runner again"):
+            resumed.run()
+        resumed.problem.elementwise_runner = pool.map
+        best = minimize(fresh(pool.map), resumed).F
+    assert best == stored(JoblibParallelization(n_jobs=1)).run().F
+
+
+def test_new_bounds_and_a_new_population_warn():
+    algorithm = begun()
+    algorithm.problem.xu[0] = 1
+    with pytest.warns(UserWarning, match="goes on with the problem's old bounds"):
+        algorithm.next()
+    with pytest.warns(UserWarning, match="does not move the swarm"):
+        algorithm.pop = algorithm.off
+    algorithm.run()
+    algorithm.setup(Recorded(xu=9)).next()
 
 
 def test_the_class_is_no_algorithm():

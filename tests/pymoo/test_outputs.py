@@ -43,6 +43,11 @@ def test_a_batchs_own_outputs():
     assert (read["time"].tolist(), read["trace"].tolist()) == ([0.5] * 3, [[1], None, [2, 3]])
 
 
+def test_an_output_that_an_individual_cannot_hold_is_refused_at_once():
+    with pytest.raises(ValueError, match="feasible.* needs another name"):
+        evaluate(Fixed({"F": X[:, 0], "feasible": True}), X)
+
+
 @routes
 def test_only_a_failed_point_may_leave_out_its_constraints(route):
     def forgetful(x, out):
@@ -51,7 +56,7 @@ def test_only_a_failed_point_may_leave_out_its_constraints(route):
     with pytest.raises(ValueError, match=r'out\["G"\] was not set for a point with F = 1.0'):
         route(RPSO(), Simulation(forgetful, n_ieq_constr=1))
     with pytest.raises(ValueError, match=r'out\["F"\].* it was not set'):
-        route(RPSO(), Simulation(lambda x, out: out.update(f=1.0)))
+        route(RPSO(), Simulation(lambda x, out: out.update(cost=1.0)))
 
 
 @routes

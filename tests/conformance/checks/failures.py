@@ -108,8 +108,9 @@ def check_objective_for_one_point_is_caught(kind):
         return sum(v**2 for v in x)
 
     for route in (*UNDER_PYMOO, own_loop):
-        with pytest.raises(ValueError, match="written for one point"):
-            route(small(kind), Recorded(one_point, n_var=SIZE), SIZE)
+        for f in (one_point, lambda x: x[0] * x[SIZE - 1]):
+            with pytest.raises(ValueError, match="written for one point"):
+                route(small(kind), Recorded(f, n_var=SIZE), SIZE)
     # Finding that out costs a sound objective nothing. DEAP hands over its batches as they are.
     whole = Recorded(n_var=SIZE)
     deap(small(kind), whole, 33)
