@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from ..algorithms import ALGORITHMS
+from ..algorithms import ALGORITHMS, AutoPSO
 from ..core import ranking
 from ..core.arrays import Array, Points
 from ..core.constraints import Constraints
@@ -51,6 +51,11 @@ def read_algorithm(given: Any, space: Space) -> SwarmAlgorithm:
             "the algorithm's repair, or points as its sampling, need bounds as pairs, not a dict"
         )
     return given
+
+
+def settles_by_itself(algorithm: SwarmAlgorithm) -> bool:
+    """Whether it sets its strategy's `settled`, on one objective."""
+    return isinstance(algorithm, AutoPSO)
 
 
 def start(algorithm: SwarmAlgorithm, space: Space, n_obj: int, limits: Limits, seed: Any, first: Any) -> Run:

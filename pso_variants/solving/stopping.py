@@ -41,6 +41,8 @@ def review(search: Search) -> None:
     """
     if search.task.max_evals is not None or search.nit % 10 or not search.found:
         return
+    if runs.settles_by_itself(search.task.algorithm):
+        return
     window = max(search.nfev // 4, PATIENCE * search.task.space.n_var)
     if _gained(search, window):
         return

@@ -4,6 +4,8 @@ import pickle
 import subprocess
 import sys
 from decimal import Decimal
+from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -122,6 +124,18 @@ def test_any_algorithm_stops_by_itself_on_a_bowl(name):
     assert result.fun < 1e-10 and result.nfev < 20_000
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_default_stops_soon_on_a_bowl(seed):
+    result = solve(bowl, BOX[:2], seed=seed)
+    assert result.success and "stopped paying" in result.message
+    assert result.fun < 1e-10 and result.nfev <= 3000
+
+
+def test_a_small_space_is_tried_whole():
+    result = solve(lambda x: x["n"] ** 2 + len(x["word"]), {"n": range(-3, 4), "word": ["a", "bb"]}, seed=1)
+    assert result.x == {"n": 0, "word": "a"} and result.success and result.nfev < 20
+
+
 def test_a_run_that_is_still_improving_at_the_default_budget_says_so():
     calls = iter(range(0, -(10**6), -1))
     result = solve(lambda X: [next(calls) for _ in X], [(0, 1)], algorithm="PSO", batch=True, seed=1)
@@ -186,3 +200,10 @@ def test_solve_is_loaded_late_and_is_not_in_all():
         "assert 'solve' in dir(p) and 'solve' not in p.__all__"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_the_reference_page_has_every_public_name():
+    page = (Path(__file__).parents[2] / "docs" / "reference.md").read_text(encoding="utf-8")
+    for module in ("", ".deap", ".problems", ".study", ".study.reproduce"):
+        names = import_module(f"pso_variants{module}").__all__
+        assert [name for name in names if f"`{name}`" not in page] == []
