@@ -1,0 +1,11 @@
+"""The tables of docs/from-scipy.md."""
+
+from measured import filled, load
+
+from . import overhead, scipy_tests, stopping
+
+
+def pages():
+    parts = {"solve-overhead": overhead, "solve-stopping": stopping, "solve-scipy-tests": scipy_tests}
+    tables = {name: part.table(load(name)) for name, part in parts.items()}
+    yield "from-scipy.md", filled("from-scipy.md", **tables)
