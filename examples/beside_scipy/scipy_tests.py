@@ -31,7 +31,7 @@ def with_solve(seed, func, bounds, **options):
 
 
 def with_scipy(seed, func, bounds, **options):
-    """With the test's own settings, and the same budget. Its polish is free, and running out is no failure."""
+    """With the test's own settings and our budget. Its polish is free, and running out is no failure."""
     options.pop("rng", None)
     generations = EVALS // (options.get("popsize", 15) * len(bounds)) - 1
     result = differential_evolution(func, bounds, **options | {"seed": seed, "maxiter": generations})
