@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from pso_variants import cli
+from pso_variants import __version__, cli
 from pso_variants.study import compare, load
 from pso_variants.study.reproduce.papers import PAPERS
 from pso_variants.study.runs import workers
@@ -88,7 +88,7 @@ def test_failed_runs_give_a_report_and_status_1(tmp_path, capsys):
 def test_list_shows_names(capsys):
     assert status("list") == 0
     assert {"RDIMPSO", "pymoo:CMAES", "cec2014-f9", "g7"} <= set(capsys.readouterr().out.split())
-    assert set(cli.PAPERS) == set(PAPERS)
+    assert set(cli.flags.PAPERS) == set(PAPERS)
 
 
 @pytest.mark.parametrize(
@@ -162,3 +162,81 @@ def test_a_warning_is_one_line(capsys, monkeypatch):
     assert status("compare", *SMALL, "--alpha", "0.01") == 0
     (line,) = capsys.readouterr().err.splitlines()
     assert re.fullmatch("pso-variants: warning: With 2 runs of 2 algorithms, .* takes 5 runs.", line)
+
+
+FUNCTIONS = """
+def bowl(x, centre=0.0):
+    return sum((each - centre) ** 2 for each in x)
+
+def third(x):
+    return x[2]
+
+def pair(x):
+    return x[0], 1 - x[0] + x[1]
+
+def silent(x):
+    pass
+"""
+
+
+@pytest.fixture
+def on_functions(tmp_path):
+    (tmp_path / "my.py").write_text(FUNCTIONS)
+    options = ["--algorithms", "pymoo:NSGA2", "--runs", "1", "--evals", "30"]
+    return lambda *argv: status("compare", *options, "--problems", *argv)
+
+
+@pytest.mark.parametrize(
+    "bounds", ["-1e1 -9 2 3", "-10:-9 2:3", "-10,-9 2,3", "[(-10, -9), (2, 3)]", "-10 -9 --bounds 2 3"]
+)
+def test_a_plain_function_with_a_pair_of_bounds_for_each_variable(bounds, on_functions, monkeypatch):
+    monkeypatch.setattr(cli, "_show", lambda *_: None)
+    assert on_functions("my.py:bowl(centre=1)", "--bounds", *bounds.split()) == 0
+    (run,) = load("results").runs.itertuples()
+    a, b = run.best_x
+    assert -10 <= a <= -9 and 2 <= b <= 3 and run.problem == "bowl(centre=1)"
+    assert run.best_f == pytest.approx((a - 1) ** 2 + (b - 1) ** 2)
+
+
+def test_plain_functions_take_each_size_beside_other_problems(on_functions, monkeypatch):
+    monkeypatch.setattr(cli, "_show", lambda *_: None)
+    assert on_functions("my.py:bowl", "sphere", "--bounds", "-5", "5", "--n-var", "2", "3") == 0
+    runs = load("results").runs
+    assert sorted(zip(runs["problem"], runs["n_var"])) == [
+        ("bowl", 2),
+        ("bowl", 3),
+        ("sphere", 2),
+        ("sphere", 3),
+    ]
+    assert on_functions("my.py:pair", "--bounds", "0", "1", "0", "1", "--out", "fronts") == 0
+    assert len(load("fronts").runs["front_f"][0][0]) == 2
+
+
+@pytest.mark.parametrize(
+    ("argv", "message"),
+    [
+        ("my.py", "my.py:NAME"),
+        ("my.py --bounds 0 1 0 1", "my.py:NAME"),
+        ("my.py:bowl", "give --bounds"),
+        ("my.py:bowl --bounds 0 1", "needs --n-var"),
+        ("my.py:bowl --bounds 0 1 2", "LOW HIGH"),
+        ("my.py:bowl --bounds low high", "LOW HIGH"),
+        ("my.py:bowl --bounds (0,0,0),(1,1,1)", "LOW HIGH"),
+        ("my.py:bowl --bounds 0,0,0 1,1,1", "LOW HIGH"),
+        ("my.py:bowl --bounds 0 1 1 0", "variable 1 are reversed"),
+        ("my.py:bowl --bounds -inf 0 0 1", "must be finite"),
+        ("my.py:third --bounds 0 1 0 1", "third fails on a point of 2 variable(s): IndexError"),
+        ("my.py:silent --bounds 0 1 0 1", "return statement"),
+        ("g6 --bounds 0 1 0 1", "no problem is one"),
+    ],
+)
+def test_a_mistake_with_a_plain_function(argv, message, on_functions, capsys, tmp_path):
+    assert on_functions(*argv.split()) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert not (tmp_path / "results").exists()
+
+
+def test_version(capsys):
+    assert status("--version") == 0
+    assert capsys.readouterr().out == f"pso-variants {__version__}\n"

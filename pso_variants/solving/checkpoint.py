@@ -14,6 +14,7 @@ import cloudpickle
 import numpy as np
 
 from ..core.arrays import Array
+from ..files import write_whole
 from .functions import Outcome
 from .search import Search, Task
 from .variables import text_of
@@ -66,7 +67,8 @@ class Checkpoint:
                 "state.pickle", cloudpickle.dumps(self.search.state() | {"witness": self.witness})
             )
         try:
-            _write_whole(self.path, packed.getvalue())
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            write_whole({self.path: packed.getvalue()})
         except OSError as error:
             raise OSError(f"cannot write the checkpoint {self.path}: {error.strerror or error}") from error
         now = time.monotonic()
@@ -138,17 +140,3 @@ def _agrees(witness: tuple[Array, Array], outcome_at: Callable[[Array], Outcome]
         if len(draws) > 2 and not noise.any():
             break
     return False
-
-
-def _write_whole(path: Path, content: bytes) -> None:
-    """A crash leaves the old file or the new one."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        with draft.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)

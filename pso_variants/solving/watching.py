@@ -57,12 +57,14 @@ class Bar:
     def __init__(self, search: Search) -> None:
         from tqdm import tqdm
 
-        self.search = search
+        self.search, self.shown = search, 0
         self.bar = tqdm(total=search.task.max_evals, initial=self._count(), unit=" evals", miniters=1)
 
     def show(self) -> None:
-        if self.bar.update(self._count() - self.bar.n):  # True if it was time to draw
-            self.bar.set_postfix_str(self._best())
+        if self.shown != self.search.nfev:  # the best value changes only from batch to batch
+            self.shown = self.search.nfev
+            self.bar.set_postfix_str(self._best(), refresh=False)
+        self.bar.update(self._count() - self.bar.n)
 
     def close(self) -> None:
         self.bar.n = self._count()

@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import importlib
+import inspect
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -97,8 +98,8 @@ def labelled(given: Any, what: str) -> list[tuple[str | None, Any]]:
     return pairs
 
 
-def users_object(spec: Spec, kind: type) -> Any:
-    """What `module:name` or `file.py:name` stands for: a `kind`, or something that returns one."""
+def loaded(spec: Spec) -> Any:
+    """What `module:name` or `file.py:name` names."""
     source, _, name = spec.name.rpartition(":")
     try:
         module = _from_file(Path(source)) if source.endswith(".py") else importlib.import_module(source)
@@ -107,15 +108,34 @@ def users_object(spec: Spec, kind: type) -> Any:
     if not hasattr(module, name):
         close = get_close_matches(name, dir(module), n=1)
         raise ValueError(f"{source} has no {name!r}." + (f" Did you mean {close[0]}?" if close else ""))
-    found = getattr(module, name)
+    return getattr(module, name)
+
+
+def takes_a_point(found: Any, options: Mapping[str, Any]) -> bool:
+    """Whether this is a function that the options leave one argument short."""
+    if inspect.isclass(found) or not callable(found):
+        return False
+    try:
+        parameters = inspect.signature(found).parameters.values()
+    except ValueError:  # a compiled function
+        return True
+    first = next((each for each in parameters if each.kind < each.VAR_POSITIONAL), None)
+    return first is not None and first.default is first.empty and first.name not in options
+
+
+def users_object(spec: Spec, kind: type) -> Any:
+    """What `module:name` or `file.py:name` stands for: a `kind`, or something that returns one."""
+    found = loaded(spec)
     if isinstance(found, kind) and spec.options:
         raise ValueError(f"{spec.name} is built already, so it takes no options.")
     if callable(found) and not isinstance(found, kind):
         try:
             found = found(**spec.options)
         except Exception as error:
+            plain = kind.__name__ == "Problem" and takes_a_point(found, spec.options)
             raise ValueError(
                 f"{spec} should give a pymoo {kind.__name__}, but raised {type(error).__name__}: {error}"
+                + (". If it is a function of a point, give --bounds." if plain else "")
             ) from error
     if not isinstance(found, kind):
         raise TypeError(f"{spec.name} must be or return a pymoo {kind.__name__}, not {type(found).__name__}.")

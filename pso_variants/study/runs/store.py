@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pso_variants.study.files import clear_leftovers, write_whole
+from pso_variants.files import clear_leftovers, write_whole
 from pso_variants.study.plan.changes import changes
 from pso_variants.study.plan.plan import Plan
 from pso_variants.study.runs.record import COLUMNS, Record

@@ -1,0 +1,132 @@
+"""The commands' flags and their help."""
+
+import argparse
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from pso_variants import __version__
+
+PROGRAM = "pso-variants"
+PAPERS = ("rpso", "lserpso", "rdim-pso", "pepso")
+FIGURES = ("convergence", "boxes", "ranks", "profile", "fronts")
+INDICATORS = ("hypervolume", "igd_plus")
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """argparse takes -1e3 and -5:5 for flags, but not a word that starts with a space."""
+    words, in_bounds = [], False
+    for word in argv:
+        if word.startswith("--"):
+            in_bounds = word == "--bounds"
+        words.append(f" {word}" if in_bounds and re.match(r"-([\d.]|inf)", word) else word)
+    return _parser().parse_args(words)
+
+
+def complain(message: str) -> None:
+    line = "".join(letter if letter.isprintable() else " " for letter in message)
+    print(f"{PROGRAM}: {line}", file=sys.stderr)
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)  # so that a new flag cannot break a shortened old one
+
+    def error(self, message: str) -> NoReturn:
+        complain(f"{message} (see {self.prog} --help)")
+        raise SystemExit(2)
+
+
+def _number_between(low: float, high: float, wording: str) -> Any:
+    def number(text: str) -> float:
+        if not low <= float(text) < high:
+            raise argparse.ArgumentTypeError(f"must be {wording}, not {text}")
+        return float(text)
+
+    return number
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog=PROGRAM, description="Compare optimisers, and check the papers' claims.")
+    parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, *groups: Any) -> Any:
+        sub = commands.add_parser(name, help=summary, description=summary, parents=groups)
+        sub.set_defaults(command=name)
+        return sub.add_argument
+
+    workers, statistics, files = (_Parser(add_help=False) for _ in range(3))
+    add = workers.add_argument_group("workers").add_argument
+    add("--jobs", type=int, default=1, metavar="N", help="local processes (default: 1)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add = statistics.add_argument_group("statistics").add_argument
+    add("--control", metavar="NAME", help="the algorithm that others are tested against (default: the first)")
+    zero, alpha = _number_between(0, float("inf"), "0 or more"), _number_between(1e-300, 1, "between 0 and 1")
+    add("--zero", type=zero, default=1e-8, metavar="ERROR", help="smaller errors count as 0 (default: 1e-8)")
+    add("--alpha", type=alpha, default=0.05, metavar="LEVEL", help="of significance (default: 0.05)")
+    add("--indicator", choices=INDICATORS, default=INDICATORS[0], help="ranks fronts (default: hypervolume)")
+    add = files.add_argument_group("CSV files").add_argument
+    add("--encoding", metavar="NAME", help="the code page of those that are not Unicode, such as cp1252")
+    add(
+        "--measure",
+        choices=("value", "error"),
+        default="value",
+        help="what their figures are (default: value)",
+    )
+
+    add = command("compare", "Run algorithms on problems, and write a report.", workers, statistics)
+    several = {"nargs": "+", "action": "extend"}
+    add(
+        "--algorithms",
+        **several,
+        required=True,
+        metavar="NAME",
+        help='such as RPSO "PEPSO(pop_size=50)" pymoo:DE',
+    )
+    add(
+        "--problems",
+        **several,
+        required=True,
+        metavar="NAME",
+        help="such as rastrigin cec2014 g7 file.py:name",
+    )
+    add(
+        "--bounds",
+        **several,
+        metavar="LIMIT",
+        help="for a plain function, file.py:func: LOW HIGH once, with --n-var, or for each variable",
+    )
+    add("--n-var", **several, type=int, metavar="N", help="variables, for problems that have no fixed size")
+    add("--runs", type=int, default=30, metavar="N", help="of each algorithm on each problem (default: 30)")
+    add("--evals", type=int, metavar="N", help="evaluations in each run (default: 10,000 a variable)")
+    add("--seed", type=int, default=1, metavar="N", help="the base seed (default: 1)")
+    add("--out", type=Path, default=Path("results"), metavar="FOLDER", help="the study (default: results)")
+
+    add = command(
+        "report", "Write a report from stored runs and CSV files, running nothing.", statistics, files
+    )
+    add("sources", nargs="+", type=Path, metavar="FOLDER_OR_CSV")
+    add("--out", type=Path, metavar="FOLDER", help="default: a single study's own folder, otherwise report")
+
+    add = command("plot", "Draw one figure from stored runs and CSV files.", statistics, files)
+    add("figure", choices=FIGURES)
+    add("sources", nargs="+", type=Path, metavar="FOLDER_OR_CSV")
+    add("--out", type=Path, metavar="FILE", help="a .pdf, .svg, .eps or .png (default: FIGURE.pdf)")
+    add("--algorithms", **several, metavar="NAME", help="default: all")
+    add("--problems", **several, metavar="NAME", help="default: all")
+    add("--size", nargs="+", type=float, metavar="INCHES", help="the width, and perhaps the height")
+    add("--log-x", action=argparse.BooleanOptionalAction, help="a logarithmic x axis")
+
+    add = command("reproduce", "Run a paper's experiments, and set the results beside its own.", workers)
+    add("paper", choices=PAPERS, type=str.lower)
+    add("--out", type=Path, metavar="FOLDER", help="default: the paper's name")
+    add("--runs", type=int, metavar="N", help="default: as many as the paper has")
+    add("--quick", action="store_true", help="a small slice, in under 45 seconds")
+    add("--only", **several, metavar="EXPERIMENT", help="run just these; the report names them")
+    add("--report-only", action="store_true", help="write the report from what is stored")
+
+    command("list", "Show the names of algorithms and problems.")
+    return parser
