@@ -11,6 +11,7 @@ from itertools import chain
 from pathlib import Path
 
 MOST_BYTES = 50_000_000
+HALF_WIDTH = {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}
 
 Records = Iterator[tuple[int, list[str]]]
 
@@ -24,7 +25,7 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 _LONE_BYTE = re.compile(
     "(?<![\udc80-\udcff])[\udc80-\udcff](?![\udc80-\udcff])"
 )  # other scripts come in runs
-_NARROW = {0x2212: "-", 0x2013: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}
+_NARROW = HALF_WIDTH | {0x2212: "-", 0x2013: "-"}
 _END = "\ud800"  # half a character, which no decoded text holds
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB 5.0", b"MATLAB 7.3")
 _SPACED = re.compile(r"[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?")

@@ -139,11 +139,14 @@ def _by_column(line: int, header: list[str], below: list[list[str]], across: str
             or (marks and marks <= set("+-−=≈~"))
         )
 
+    free = [place for place in range(len(header)) if not is_aside(place)]
     labels = _statistic_column(header, below, _places(line, header))
-    free = [place for place in range(len(header)) if place not in labels.values() and not is_aside(place)]
-    start = next((place for place in free if not _heading(header[place])[0]), len(header))
+    start = next((i for i in free if not _heading(header[i])[0] and i not in labels.values()), len(header))
     # "D" is the size before the first algorithm, and an algorithm after it.
-    shared = _places(line, [c if i < start or _heading(c)[1] else "" for i, c in enumerate(header)]) | labels
+    late = [
+        i >= start and _heading(c) in (("n_var", False), ("n_evals", False)) for i, c in enumerate(header)
+    ]
+    shared = _places(line, ["" if is_late else cell for cell, is_late in zip(header, late)]) | labels
     columns = [place for place in free if place >= start and place not in shared.values()]
     if not set(NAMES) & set(shared) or all(_RUN.fullmatch(word(header[place])) for place in columns):
         return None

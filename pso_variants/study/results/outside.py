@@ -25,6 +25,7 @@ MOST_RUNS = 10_000_000
 LONGEST_NAME = 1000
 
 _DECIMALS = (*FIGURES, "violation", "seconds", "hypervolume", "igd_plus")
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")  # as copied from a terminal
 _WHOLE = ("n_var", "n_evals", "n_obj", "mean_of")
 
 Column = list[tuple[int, str]]  # the line and the text of each cell
@@ -53,11 +54,11 @@ def read_results(
         text = dialect.read_text(Path(path), encoding)
         delimiter, line, header, layout, records = find_header(text)
         columns = _columns(rows_of(header, layout, records))
-        if not columns["algorithm"]:
-            raise LineError(line, "there are no runs under the header.")
         table = _parsed(columns, delimiter)
         if not layout.ours:
             table = _with_means(table, [line for line, _ in columns["algorithm"]])
+        if table.empty:
+            raise LineError(line, "there are no runs under the header.")
     except LineError as error:
         raise ValueError(f"{os.fspath(path)}, {error}") from None
     if measure == "error" and "error" not in table:
@@ -92,7 +93,9 @@ def _name(heading: str, line: int, cell: str, spellings: dict[str, str], exact: 
             raise LineError(line, f"the {heading} is missing. Every row needs its own.")
         if len(cell) > LONGEST_NAME:
             raise LineError(line, f"the {heading}'s name is longer than {LONGEST_NAME} characters.")
-        name = unicodedata.normalize("NFC", " ".join(name.split()))
+        name = unicodedata.normalize(
+            "NFC", " ".join(_COLOUR_CODE.sub("", name).translate(dialect.HALF_WIDTH).split())
+        )
         key = unicodedata.normalize("NFKC", name).casefold().removesuffix(".")
     name = spellings.setdefault(key, name)
     if len(spellings) > MOST_NAMES[heading]:

@@ -21,6 +21,7 @@ LAYOUTS_OF_RUNS = {
     "2,2,g,2,0,5,=,7\n3,2,g,2,0,,,8\n",
     "with a foot": "Problem,PSO,DE\n-,[m],[m]\nf,1,3\nf,2,\ng,5,7\ng,,8\nAverage rank,1,2\n"
     "+/=/-,1/1/0,\nSum,8,18\n",
+    "the problem last": "DE,PSO,Trial,Function\n3,1,1,f\n,2,2,f\n7,5,1,g\n8,,2,g\n",
     "by problem": "Algorithm;f;g\nPSO;1,0;5\nPSO;2;\nDE;3;7\nDE;;8\n",
     "by run": "Method,Function,Run 1,Run 2,Best,Mean,Std\nPSO,f,1,2,1,1.5,1\n,g,5,,5,5,0\nDE,f,3\n"
     ",g,7,8,7,7.5,1\n",
@@ -93,6 +94,7 @@ REFUSED = {
     "line 1: two columns are named 'PSO'": "problem,PSO,PSO\nf,1,2\n",
     "line 3: this is a second mean of A on f": "algorithm,problem,mean\nA,f,1\nA,f,2\n",
     "line 1: the columns 'fitness' and 'cost' mean the same": "algorithm,problem,fitness,cost\nA,f,1,2\n",
+    "line 1: there are no runs": "algorithm,problem,mean,std\nA,f,,\n",
     "line 2: the problem is missing": "problem,PSO\n,1\n",
 }
 

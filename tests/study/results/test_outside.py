@@ -40,6 +40,7 @@ SAME = {
     "a title that names a problem": "Problem,Lévy\n" + CLEAN,
     "empty columns": "," + CLEAN.replace(",", ",,").replace("\n", "\n,"),
     "full width": CLEAN.replace("PSO,Lévy,1.25", "ＰＳＯ.,Lévy,１．２５"),
+    "from a terminal": CLEAN.replace("PSO", "\x1b[32mＰSO\x1b[0m"),
     "more columns": ",value,note,problem,algorithm\n0,.5,,Lévy,PSO\n1,1.25D-3,x,Lévy,PSO\n2,-1234.5,,Lévy,DE",
 }
 
