@@ -9,7 +9,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 # pymoo rounds the first three so that no run can reach them, and its point for g18 is not the best.
-_CORRECTED = {
+CORRECTED = {
     "Schwefel": lambda n_var: n_var * (418.9829 - 418.9828872724338),
     "PressureVessel": lambda _: 5885.332773616457,
     "CantileveredBeam": lambda _: 92.76930831699802,
@@ -19,8 +19,8 @@ _CORRECTED = {
 
 def optimum(problem: Problem) -> float:
     """NaN if it is not known, or there are several objectives."""
-    if _is_pymoos(problem) and type(problem).__name__ in _CORRECTED:
-        return _CORRECTED[type(problem).__name__](problem.n_var)
+    if _is_pymoos(problem) and type(problem).__name__ in CORRECTED:
+        return CORRECTED[type(problem).__name__](problem.n_var)
     stated = _stated(problem) if problem.n_obj == 1 else None
     return math.nan if stated is None else float(stated.min())
 

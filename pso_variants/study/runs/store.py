@@ -15,6 +15,7 @@ import pandas as pd
 
 from pso_variants.files import clear_leftovers, write_whole
 from pso_variants.study.plan.changes import changes
+from pso_variants.study.plan.optima import CORRECTED
 from pso_variants.study.plan.plan import Plan
 from pso_variants.study.runs.record import COLUMNS, Record
 
@@ -24,6 +25,7 @@ _RUN_FILE = re.compile(r"[0-9a-f]{16}-\d+\.json")
 _PLANNED = ("seed", "algorithms", "problems")
 _KEPT = (*COLUMNS, "starts", "best_x", "curve_evals", "curve_f")
 _RECORDED = (*_KEPT, "settings", "versions")
+_SINCE_2 = ("revision", "caveat", "witnesses")
 _SAMPLED = 3  # runs of each algorithm on each problem
 
 
@@ -39,6 +41,11 @@ class Store:
         if self._plan_path.exists():
             stored = _read(self._plan_path, _PLANNED)
             self.plan = Plan(*(stored[name] for name in _PLANNED))
+            for each in self.plan.problems if stored["format"] == 1 else []:
+                if corrected := CORRECTED.get(
+                    each["settings"].get("class", "")
+                ):  # a user's class has a digest
+                    each["optimum"] = corrected(each["n_var"])
 
     def extend(self, wanted: Plan) -> None:
         self.plan = (self.plan or wanted).joined(wanted)
@@ -148,7 +155,7 @@ def _record(path: Path) -> Record:
     if record["format"] == 1:
         witness = {"x": record["best_x"], "score": [record["best_f"], record["violation"]]}
         return record | {"revision": 1, "caveat": "", "witnesses": [witness]}
-    return record
+    return record if record.keys() >= set(_SINCE_2) else _read(path, _SINCE_2)  # which names what is missing
 
 
 def _read(path: Path, keys: Iterable[str]) -> Record:

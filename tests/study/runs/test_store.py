@@ -153,6 +153,7 @@ def test_labels_never_become_paths(tmp_path):
     assert {path.parent for path in files(tmp_path)} == {tmp_path / "s", tmp_path / "s" / "runs"}
 
 
+@pytest.mark.filterwarnings("ignore:Runs of RPSO from before")
 def test_format_1_opens_whole_and_can_be_extended(tmp_path):
     """The fixture is `compare(**STUDY, out=FIXTURE)`. It must never be made again."""
     runs = load(FIXTURE).runs
@@ -221,3 +222,11 @@ def test_format_2_opens_whole_and_can_be_extended(tmp_path):
         assert 0 < run.igd_plus < 0.1 and 0.8 < run.hypervolume < 1.21
     extended = compare(**SECOND | {"runs": 3}, out=tmp_path).runs
     assert_frame_equal(extended[extended["run"] < 3].reset_index(drop=True), runs)
+
+
+def test_format_1_gets_the_corrected_optimum_of_a_pymoo_problem(tmp_path):
+    shutil.copytree(FIXTURE, tmp_path, dirs_exist_ok=True)
+    plan = tmp_path / "study.json"
+    plan.write_text(plan.read_text().replace('"G6"', '"PressureVessel"'))
+    runs = load(tmp_path).runs.query("problem == 'g6'")
+    assert list(runs["best_f"] - runs["error"]) == pytest.approx([5885.3327736] * 4, abs=1e-7)
