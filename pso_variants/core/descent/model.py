@@ -50,6 +50,7 @@ class Model:
     def _bent_step(self, H: Array | None, first_step: float) -> Array:
         """SQP: the least g·d + ½ dᵀH⁻¹d that the constraints allow."""
         root, origin = _root(H), np.zeros(len(self.g))
+        self.convex = root is not None  # rounding can spoil H
         if root is None:
             root = np.eye(len(origin)) * math.sqrt(first_step / (np.abs(self.g).max() or 1.0))
         step = self._nearest(-root.dot(self.g.dot(root)), origin, self.c, 0.0, root)
@@ -79,6 +80,11 @@ class Model:
     def outside(self, C: Array) -> Array:
         """How far outside each sloped constraint the points with these values lie."""
         return np.maximum(C[..., self.sloped], 0.0) / self.lengths[self.sloped]
+
+    def priced(self, C: Array) -> Array:
+        """λ·c, the constraints' part of the Lagrangian."""
+        active = self.multipliers > 0
+        return C[..., active].dot(self.multipliers[active])
 
     def set_prices(self, earlier: Array) -> None:
         """Prices fall only slowly, which keeps the descent from cycling."""

@@ -8,7 +8,11 @@ import numpy as np
 from ..arrays import Array
 from ..box import Box
 
-FINEST, COARSEST = 1e-8, 0.00731  # steps, as shares of a range. A round one would make round values.
+FINEST, FIRST, COARSEST = (
+    1e-10,
+    1e-8,
+    0.00731,
+)  # steps, as shares of a range. A round one would make round values.
 _SIDES = np.array([[1.0], [-1.0]])
 
 
@@ -32,7 +36,7 @@ class Probes:
         coarsest = np.spacing(np.maximum(np.abs(self.lo), np.abs(self.hi)))
         self.least = np.minimum(16 * coarsest, self.width / 2)
         self.central, self.widenings = False, 0
-        self.step = self.floor = FINEST
+        self.step = self.floor = FIRST
         self.quantum = 0.0  # of the latest values
         self.precision = 1.0  # the finest that any value has shown, relative to itself
 
@@ -84,9 +88,14 @@ class Probes:
         slopes = (rises[0] - rises[1]) / (h[0] - h[1])
         return np.where(np.isfinite(slopes), slopes, 0.0).T
 
+    def narrow(self, length: float) -> None:
+        """Keep far below the descent's steps, or a steep valley's walls would swamp the slope along it."""
+        if not self.widenings:
+            self.floor = min(max(1e-6 * length, FINEST), FIRST)
+
     def widen(self) -> bool:
         """Look past a roughness that the digits do not show. Returns whether it may."""
-        self.floor, self.widenings = 100 * self.step, self.widenings + 1
+        self.floor, self.widenings = 100 * max(self.step, FIRST), self.widenings + 1
         return self.widenings <= 2 and self.step < COARSEST
 
     # Between points and steps from x

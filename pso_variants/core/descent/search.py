@@ -157,6 +157,8 @@ class Descent:
         d = model.step(self.H, self.first_step)
         if model.restoring != self.restoring:
             self.restoring, self.gains = model.restoring, []  # the merit has other units
+        if model.bent and not model.convex:
+            self.H = None
         model.set_prices(self.prices)
         self.prices, promise = model.prices, model.promise(d)
         if not -math.inf < promise < 0:
@@ -179,9 +181,10 @@ class Descent:
         probes, (x, outputs) = self.probes, trials.found
         self.s, self.trials = probes.step_to(x), None
         self.merit = trials.least
-        self.gains = [*self.gains[1 - self._memory() :], trials.start - trials.least]
-        if not (probes.central or self.model.bent) and np.abs(self.s).max() < 16 * probes.step:
+        self.gains = [*self.gains[1 - self._memory() :], trials.start - self.merit]
+        if (length := np.abs(self.s).max()) < 16 * probes.step and not probes.central:
             probes.central, self.s = True, None  # one side now errs by as much as the gradient, as would y
+        probes.narrow(length)
         probes.begin(x, outputs, self.curvature)
 
     def _recover(self, rough: bool) -> None:

@@ -30,6 +30,8 @@ class Trials:
 
     def tell(self, X: Array, outputs: Array) -> None:
         merits = self.model.merit(outputs)
+        if self.model.bent:
+            merits = np.minimum(merits, self._by_lagrangian(X, outputs, merits))
         self.merits[self.open] = np.minimum(self.merits[self.open], merits)
         best = merits.argmin()
         if merits[best] < self.least:
@@ -37,6 +39,17 @@ class Trials:
         if not (len(self.model.c) and self._correct(X, outputs)):
             self.line.tell(self.merits - self.start)
             self._next_lengths()
+
+    def _by_lagrangian(self, X: Array, outputs: Array, merits: Array) -> Array:
+        """A second way to be accepted, for a trial that lowers the Lagrangian and is not far outside.
+
+        Where constraints pull hard, the merit charges so much for missing them that only tiny steps pass.
+        """
+        model, C = self.model, outputs[:, 1:]
+        rise = outputs[:, 0] - model.outputs[0] + model.priced(C - model.c)
+        near = model.outside(C).max(axis=1, initial=0.0) <= np.linalg.norm(self.probes.step_to(X), axis=1)
+        accepted = near & (rise < 0) & (merits < np.inf) & model.multipliers.any()
+        return np.where(accepted, self.start + rise, np.inf)
 
     def _next_lengths(self) -> None:
         lengths, x = self.line.lengths, self.probes.x
@@ -57,7 +70,7 @@ class Trials:
         before = np.minimum(self.outside[self.open], np.linalg.norm(steps, axis=1))
         chosen = (outside > 0) & (outside < np.maximum(before / 2, 1e-12))
         if not model.restoring:  # the Lagrangian is about what the value will be after the correction
-            chosen &= ~(f + C.dot(model.multipliers) > self.start + 1e-14 * np.abs(f))
+            chosen &= ~(f + model.priced(C) > self.start + 1e-14 * np.abs(f))
         moved = X.copy()
         for i in chosen.nonzero()[0]:
             back = model.correction(steps[i], C[i], OVERSHOOTS[self.corrections])
