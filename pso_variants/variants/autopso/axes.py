@@ -15,15 +15,18 @@ _one_at_a_time = threading.Lock()  # the limit is the process's, and overlapping
 
 
 @contextmanager
-def one_thread() -> Iterator[None]:
-    """From 26 variables BLAS uses all cores, and is a hundred times slower if they are busy."""
+def one_thread(size: int) -> Iterator[None]:
+    """From 26 rows BLAS uses all cores, and is a hundred times slower if they are busy."""
+    if size < 26:  # setting the limit costs more than the work
+        yield
+        return
     with _one_at_a_time, _blas().limit(limits=1):
         yield
 
 
 def principal_axes(U: Array) -> Array:
     """The eigenvectors of UᵀU, as columns."""
-    with one_thread():
+    with one_thread(U.shape[1]):
         return np.linalg.eigh(U.T.dot(U))[1]
 
 

@@ -50,7 +50,7 @@ class Model:
         if self.fresh:  # the middle of the first points is likely to be better than any
             u = ((self.X - x) / box.width).mean(axis=0)
         else:
-            with one_thread():
+            with one_thread(len(self.X)):
                 u = self._step(best, T)
         U = u[None]
         if n > 1:

@@ -7,7 +7,7 @@ import numpy as np
 from ...core import ranking
 from ...core.arrays import Array, Points, Scores
 from ...core.box import Box
-from .axes import mean, principal_axes
+from .axes import principal_axes
 
 SMALLEST, LARGEST = 10, 600  # swarm sizes
 
@@ -71,11 +71,9 @@ class Swarm:
             if (extent := np.abs(U).max()) > 0:
                 self.basis = principal_axes(U / extent)
 
+    @property
     def members(self) -> Points:
         return Points(self.P, self.scores)
-
-    def centre(self) -> Array:
-        return mean(self.P) if len(self.P) else self.box.centre
 
     def learned(self) -> dict[str, Array]:
         use = np.array([1 - self._use(), self._use()])

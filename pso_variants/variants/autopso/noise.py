@@ -8,66 +8,75 @@ from ...core import ranking
 from ...core.arrays import Array, Points, Scores
 from .pace import Pace
 
-SLIGHT = 1e-6  # of a value; less is taken for rounding, which may vary with a point's place in its batch
-SHARE = 0.03
-DOUBT = 1.5
+ROUNDING = 1e-6  # of a value. Even a deterministic model may round differently from one batch to the next.
+ENTRANTS = 4  # the most in a bout: two guesses, the luckiest draw and the answer so far
+DRAWS = 0.008  # for each entrant, as a share of the evaluations so far
+MOST_DRAWS = 200
+BENEFIT = 2.0  # standard errors, by which the first guess may seem to be behind and still win
 
 
 class Judge:
-    """Evaluates the best point again. If the value changes, it holds bouts for the place of the answer.
+    """Evaluates the best point again, early and once more later. If its value changes, it holds bouts.
 
-    In a bout each entrant is evaluated several times. Those draws played no part in its entry, so their
-    mean is an honest estimate.
+    In a bout each entrant is evaluated several times, and the winner becomes the answer. Those draws played
+    no part in its entry, so their mean is a fair estimate, as the luckiest draw is not.
     """
 
+    listens = True
+
     def __init__(self) -> None:
-        self.noisy = False
-        self.due = 0.0  # the evaluation after which it next has a turn
-        self.checks, self.size = 0, 0.0  # of the first value checked
-        self.answer: Points | None = None
+        self.answer: Points | None = None  # until noise is found
+        self.noisy = self.closed = False  # closed: the last bout of the budget has been held
+        self.due = 0.0 if self.listens else math.inf  # the evaluation after which it next has a turn
+        self.checks, self.magnitude = 0, 0.0  # of the first value checked
 
     def wants(self, pace: Pace, record: Points) -> bool:
-        n_eval, left = pace.n_eval, pace.left
-        if not self.noisy:
-            return n_eval >= self.due and ranking.is_finite(record.scores[0])
-        return n_eval >= self.due or (not self.closed and left <= 3 * self._draws(n_eval))
+        if self.noisy:
+            return pace.n_eval >= self.due or pace.left <= self.reserve(pace)
+        return pace.n_eval >= self.due and ranking.is_finite(record.scores[0])
 
     def reserve(self, pace: Pace) -> int:
         """The evaluations to be kept for the last bout."""
-        return 3 * self._draws(pace.n_eval) if self.noisy and not self.closed else 0
+        return ENTRANTS * _draws(pace) if self.noisy and not self.closed else 0
 
-    def _draws(self, n_eval: int) -> int:
-        return int(min(max(SHARE * n_eval / 3, 1), 200))
-
-    def ask(self, pace: Pace, record: Points, centre: Array) -> Array:
-        n_eval, left = pace.n_eval, pace.left
-        if not self.noisy:
-            self.first = record.scores[0]
+    def ask(self, pace: Pace, record: Points, guesses: Array) -> Array:
+        if self.answer is None:
+            self.before = ranking.value(record.scores).item()
             return record.X.copy()
-        self.closed = left <= 6 * self._draws(n_eval)
-        self.entrants = np.array([centre, record.X[0], self.answer.X[0]])
-        return self.entrants.repeat(max(1, int(min(self._draws(n_eval), left / 3))), axis=0)
+        self.closed = pace.left <= 2 * ENTRANTS * _draws(pace)
+        entrants = np.concatenate([guesses, self.answer.X, record.X])
+        entrants = entrants[np.sort(np.unique(entrants, axis=0, return_index=True)[1])]
+        entrants = entrants[: int(min(pace.left, ENTRANTS))]
+        self.draws = int(min(ENTRANTS * _draws(pace), pace.left) // len(entrants))
+        return entrants.repeat(self.draws, axis=0)
 
     def tell(self, X: Array, scores: Scores, n_eval: int) -> None:
         if self.noisy:
             self._decide(X, scores)
-            self.due = 2 * n_eval
-            return
-        before, now = ranking.value(np.array([self.first, scores[0]])).tolist()
-        self.checks, self.size = self.checks + 1, self.size or abs(before)
-        self.noisy = math.inf > abs(now - before) > SLIGHT * abs(before) + 1e-13 * self.size
-        self.due = math.inf if now == before and self.checks > 1 else 10 * n_eval + 100
-        if self.noisy:
-            self.answer, self.closed, self.due = Points(X.copy(), scores), False, 2 * n_eval + 30
+        else:
+            change = abs(ranking.value(scores).item() - self.before)
+            self.checks, self.magnitude = self.checks + 1, self.magnitude or abs(self.before)
+            if not math.inf > change > ROUNDING * abs(self.before) + 1e-13 * self.magnitude:
+                # Noise that is lost in today's large values may matter later.
+                self.due = math.inf if change == 0 and self.checks > 1 else 10 * n_eval + 100
+                return
+            self.noisy, self.answer = True, Points(X.copy(), scores.copy())
+        self.due = 1.6 * n_eval + 30
 
     def _decide(self, X: Array, scores: Scores) -> None:
-        values = ranking.value(scores).reshape(3, -1)
-        k = values.shape[1]
-        means = values.mean(axis=1)
-        errors = values.std(axis=1) / math.sqrt(max(1, k - 1))
-        violations = (
-            ranking.violation(scores).reshape(3, -1).mean(axis=1) if np.iscomplexobj(scores) else None
-        )
-        handicap = np.array([-DOUBT * 1.4 * errors[0], 0, 0])
-        i = ranking.score(means + np.nan_to_num(handicap), violations).argmin()
-        self.answer = Points(X[[i * k]], ranking.score(means, violations)[[i]])
+        table = scores.reshape(-1, self.draws)
+        values = np.ma.masked_array(ranking.value(table), np.isnan(ranking.value(table)))  # a failed draw
+        means = values.mean(axis=1).filled(np.nan)
+        violations = None
+        if np.iscomplexobj(scores):
+            violations = np.ma.masked_array(ranking.violation(table), values.mask).mean(axis=1).filled(np.inf)
+        # A guess rests on many more evaluations than a bout does, so it has the benefit of the doubt.
+        handicapped = means.copy()
+        handicapped[0] -= BENEFIT * np.nan_to_num(ranking.value(table[0]).std() / math.sqrt(self.draws))
+        winner = ranking.score(handicapped, violations).argmin()
+        if not np.isnan(means[winner]):
+            self.answer = Points(X[[winner * self.draws]], ranking.score(means, violations)[[winner]])
+
+
+def _draws(pace: Pace) -> int:
+    return int(min(max(DRAWS * pace.n_eval, 1), MOST_DRAWS))

@@ -29,8 +29,8 @@ class Scout:
     backoff = 1.3  # lengthens the rest with every descent in a row that set no record
     fresh_every = 2  # descents
     last_call = 0.95  # the progress at which the flocks' best point is polished, rest or not
-    wide = 1
-    free = 0
+    wide = 4
+    soon = 10
 
     def __init__(self, box: Box, rng: np.random.Generator, first: Points, size: int | None) -> None:
         self.box, self.rng, self.size = box, rng, size
@@ -38,6 +38,7 @@ class Scout:
             Model(box, rng, first) if box.n_var <= self.models_up_to else None
         )
         self.due = 0.0 if box.n_var <= self.descends_up_to else math.inf
+        self.soonest = math.inf
         self.descents, self.misses, self.polished = 0, 0, False
         self.ends: list[Array] = []  # where the last few descents began and ended
 
@@ -60,7 +61,8 @@ class Scout:
             self.search = None
         if noisy or not self.box.real.any():  # differences of noise are no slope
             return False
-        return self.search is not None or pace.n_eval >= self.due or self._is_last_call(pace)
+        self.news = pace.n_eval >= self.soonest and record.scores[0] < self.best
+        return self.search is not None or pace.n_eval >= self.due or self.news or self._is_last_call(pace)
 
     def _is_last_call(self, pace: Pace) -> bool:
         return pace.firm and pace.progress > self.last_call and not self.polished and self.due < math.inf
@@ -70,10 +72,11 @@ class Scout:
             return self.search.ask(self.size or 1)
         if self.search is None:
             self.rival, self.since = record.scores[0], pace.n_eval
-            self.leader = members.scores.min()
             x, score = self._start(pace, members, record)
             self.ends = [*self.ends[-6:], x.copy()]
-            width = self.size or self.wide
+            width = self.size or (
+                self.wide if pace.n_eval > 100 * len(x) or (pace.firm and pace.left > 500 * len(x)) else 1
+            )
             self.search = Descent(self.box, x, score, self.evals * len(x), steering=steering, width=width)
         return self.search.ask()
 
@@ -82,7 +85,7 @@ class Scout:
         self.descents += 1
         last_call = self._is_last_call(pace)
         self.polished |= last_call
-        if last_call or self.descents % self.fresh_every:
+        if last_call or self.descents % self.fresh_every or (self.news and pace.n_eval < self.due):
             for X, scores in (record, members) if last_call or self.descents == 1 else (members,):
                 best = scores.argmin()
                 if not any(np.array_equal(X[best], x) for x in self.ends):
@@ -98,8 +101,8 @@ class Scout:
         search.tell(X, scores, constraints)
         if search.done or search.is_hopeless(self.rival):
             self.misses = 0 if search.score < self.rival else min(self.misses + 1, 50)
-            if self.free and search.score < self.leader:
-                self.misses = min(self.misses, self.free)
+            self.soonest = n_eval + (n_eval - self.since) * self.soon
+            self.best = min(self.rival, search.score)
             self.due = n_eval + (n_eval - self.since) * self.rest * self.backoff**self.misses
             self.search = None
             self.ends.append(search.x)

@@ -38,6 +38,7 @@ class AutoPSO(Strategy[Parameters]):
     """A batch holds the points of the judge or the scout, if either wants a turn, or else the relay's."""
 
     steerable = False  # it steers its flocks' moves itself
+    can_stick = False  # it starts again by itself
     lenient = False  # its descent follows equalities
 
     def start(self, X: Array, scores: Scores) -> None:
@@ -46,6 +47,7 @@ class AutoPSO(Strategy[Parameters]):
         self.record = self.milestone = self.opening = _best(first)
         self.relay = Relay(box, rng, first, self.p.pop_size)
         self.scout = Scout(box, rng, first, self.p.pop_size)
+        self.sloped = bool(scores.min() < scores.max())
         self.judge = Judge()
         self.visited = Visited(box, rng)
         self.visited.add(X)
@@ -57,7 +59,7 @@ class AutoPSO(Strategy[Parameters]):
         judge, scout, relay, size = self.judge, self.scout, self.relay, self.p.pop_size
         self.turn, self.n_moves, X = None, 0, self.record.X[:0]
         if judge.wants(pace, self.record):
-            self.turn, X = judge, judge.ask(pace, self.record, relay.centre())
+            self.turn, X = judge, judge.ask(pace, self.record, relay.guesses())
         elif scout.wants(pace, self.record, judge.noisy):
             self.turn, X = scout, scout.ask(pace, relay.members, self.record, self.steering)
             if scout.modelling:
@@ -67,7 +69,7 @@ class AutoPSO(Strategy[Parameters]):
         # Moves fill a helper's batch up to a multiple of pop_size.
         room = math.inf if size is None else size - len(X) % size
         if self.turn is None or room < (size or 0):
-            moves = relay.ask(pace, min(room, max(1, pace.left - judge.reserve(pace))), judge.answer)
+            moves = relay.ask(pace, min(room, max(1, pace.left - judge.reserve(pace))), judge.noisy)
             moves = self._renewed(self.steer(moves))
             self.n_moves, X = len(moves), np.concatenate([X, moves])
         return X if len(X) else self.box.sample(self.rng, size or 1)  # it has finished, yet is asked
@@ -94,7 +96,7 @@ class AutoPSO(Strategy[Parameters]):
         if self.n_eval - self.generation_end < self.p._swarm_size(self.box.n_var) and not self.finished:
             return False
         self.generation_end = self.n_eval
-        self.catching_up = self.relay.legs <= 2 and self.relay.sloped
+        self.catching_up = self.relay.legs <= 2 and self.sloped
         idle = self.n_eval - self.last_gain
         waited = idle > self.patience * self.last_gain + self.least_wait * self.box.n_var
         self.settled = f"the last {idle:,} evaluations found nothing better" if waited else None
@@ -120,7 +122,7 @@ class AutoPSO(Strategy[Parameters]):
         return self.relay.velocities()
 
     def held(self) -> list[Points]:
-        return [*self.relay.back, self.relay.swarm.members()]
+        return [*self.relay.back, self.relay.swarm.members]
 
     def learned(self) -> dict[str, Array | Points]:
         return {**self.relay.swarm.learned()}
