@@ -106,6 +106,13 @@ class Parameters:
         return self.pop_size  # type: ignore[attr-defined]
 
 
+@dataclass(kw_only=True, eq=False)
+class FrontParameters(Parameters):
+    """Of an algorithm that takes several objectives."""
+
+    front_size: Count = 100
+
+
 def refuse_unknown(owner: str, given: Iterable[str], known: Iterable[str]) -> None:
     """Raise TypeError for the first unknown keyword, with the nearest known one."""
     known = list(known)

@@ -6,6 +6,9 @@ which is known to be infeasible keeps its violation, whatever its value.
 Strategies never see values, only *scores*, on which `<`, `argmin` and `argsort` follow that rule. Without
 constraints a score is a float. With them it is the complex number violation + value·i, since NumPy orders
 complex numbers by the real part first. Arithmetic on scores belongs in this file.
+
+With several objectives a point has a row of scores, one for each, and is better than another if it is worse
+in none. Every score in the row carries the violation, so feasibility still comes first.
 """
 
 from typing import Any
@@ -22,13 +25,23 @@ _NAN = np.array(np.inf)
 _PARTIAL = 1e100  # violations from here on are of failed points, whose constraints are known only in part
 
 
+def objectives(F: Array) -> Array:
+    """A table with a column for each objective, as `score` takes it."""
+    return F[:, 0] if F.shape[1] == 1 else F
+
+
 def score(values: Array, violations: Array | None = None) -> Scores:
     """Scores of objective values and, if the problem has constraints, their violations (0 is feasible)."""
-    keys = np.fmin(np.minimum(values, _INFINITE), _NAN)
+    keys = _keys(values)
+    if keys.ndim == 2:
+        if keys.size and keys.max() >= _LARGEST:  # a point that fails in one objective trades nothing
+            failure = keys.max(axis=1, keepdims=True)
+            keys = np.where(failure >= _LARGEST, failure, keys)
+        violations = None if violations is None else violations[:, None]
     if violations is None:
         return keys
     scores = np.empty(keys.shape, complex)
-    scores.real = np.where((keys == _NAN) & (violations <= 0), _NAN, score(np.maximum(violations, 0.0)))
+    scores.real = np.where((keys == _NAN) & (violations <= 0), _NAN, _keys(np.maximum(violations, 0.0)))
     scores.imag = keys
     return scores
 
@@ -39,7 +52,7 @@ def partly_known(values: Array, violations: Array, constraints: Constraints) -> 
     Such points rank by what they report, but behind all that report everything. Ahead, they would hold a
     swarm just outside a cheap constraint, since crossing it reveals the costly ones.
     """
-    unknown = np.isnan(violations) & np.isnan(values)
+    unknown = np.isnan(violations) & np.isnan(values if values.ndim == 1 else values.max(axis=1))
     if not unknown.any():
         return violations
     G, H, tolerance = constraints
@@ -61,10 +74,27 @@ def violation(scores: Scores) -> Array:
     return np.where(unknown | (scores.real == _INFINITE), np.inf, scores.real)
 
 
+def table(scores: Scores) -> tuple[Array, Array]:
+    """The values behind scores, with a column for each objective, and each point's violation."""
+    scores = scores.reshape(len(scores), -1)
+    return value(scores), violation(scores[:, 0])
+
+
+def keys(scores: Scores) -> Array:
+    """The values behind scores, without a copy: infinity is the largest float, and NaN is infinity."""
+    return scores.imag if _constrained(scores) else scores
+
+
+def any_infeasible(scores: Scores) -> bool:
+    return _constrained(scores) and bool(scores.real.any())
+
+
 def is_finite(score: Any) -> bool:
     """Whether the value and the violation behind one score are both finite."""
     if isinstance(score, float):
         return -_LARGEST < score < _LARGEST
+    if score.ndim:
+        return all(map(is_finite, score))
     return score.real < _LARGEST and -_LARGEST < score.imag < _LARGEST
 
 
@@ -122,6 +152,49 @@ def excused(scores: Scores) -> Scores:
 def turns_feasible(old: Any, new: Any) -> bool:
     """Whether going from one score to another ends all violation."""
     return _constrained(old) and bool(old.real > 0 and new.real == 0)
+
+
+def no_worse(these: Scores, those: Scores) -> Array:
+    """Several objectives: for each pair of rows, whether the first dominates or equals the second."""
+    return np.logical_and.reduce(these <= those, axis=1)
+
+
+def undominated(scores: Scores) -> Array:
+    """Several objectives: the rows that no other dominates, in their order, and of equal rows only one."""
+    from moocore import is_nondominated
+
+    if not _constrained(scores):
+        return is_nondominated(sortable(scores)).nonzero()[0]
+    violations = scores[:, 0].real
+    rows = (violations == violations.min()).nonzero()[0]
+    return rows[undominated(scores.imag[rows])]
+
+
+def layers(scores: Scores) -> Array:
+    """Several objectives: a whole number for each row, less than that of every row that it dominates."""
+    from moocore import pareto_rank
+
+    if not _constrained(scores):
+        return pareto_rank(sortable(scores))
+    return np.unique(scores[:, 0].real, return_inverse=True)[1] * len(scores) + layers(scores.imag)
+
+
+def sortable(scores: Scores) -> Array:
+    """Several objectives: floats that dominate each other as the scores do, and are far from overflow."""
+    if _constrained(scores):
+        return levels(scores.ravel()).reshape(scores.shape)
+    return np.minimum(np.maximum(scores / 4, -_LARGEST / 3), _LARGEST / 3)
+
+
+def distinct(scores: Scores) -> Array:
+    """Several objectives: the first of each set of equal rows."""
+    order = np.lexsort(scores.T)
+    ordered = scores.take(order, 0)
+    return np.concatenate([order[:1], order[1:][(ordered[1:] != ordered[:-1]).any(axis=1)]])
+
+
+def _keys(values: Array) -> Array:
+    return np.fmin(np.minimum(values, _INFINITE), _NAN)
 
 
 def _constrained(scores: Scores) -> bool:

@@ -1,7 +1,8 @@
 """Changing the scores that a strategy holds, when what counts as feasible has changed.
 
 Under constraints, scores are the only complex numbers in a strategy's state, so they can be found without
-its help. An object that keeps something in their order may have a method `reranked`.
+its help; with several objectives, they are the only tables of them. An object that keeps something in their
+order may have a method `reranked`.
 """
 
 from collections.abc import Iterator
@@ -14,21 +15,26 @@ from .strategy import Strategy
 
 
 class HeldScores:
-    def __init__(self, strategy: Strategy[Any]) -> None:
-        self.holders = list(_holders(strategy, set()))
+    def __init__(self, strategy: Strategy[Any], n_obj: int = 1) -> None:
+        self.holders, self.n_obj = list(_holders(strategy, set())), n_obj
         self.places = [
             (holder, key)
             for holder in self.holders
             for key, item in _pairs(holder)
             if isinstance(item, complex) or (isinstance(item, np.ndarray) and item.dtype.kind == "c")
+            if n_obj == 1 or np.ndim(item) == 2
         ]
 
-    def all(self) -> set[complex]:
-        return {score for holder, key in self.places for score in np.ravel(_items(holder)[key]).tolist()}
+    def all(self) -> set[Any]:
+        return {score for holder, key in self.places for score in self.listed(_items(holder)[key])}
 
-    def replace(self, changed: dict[complex, complex]) -> None:
+    def listed(self, scores: Any) -> list[Any]:
+        """Each point's score, or with several objectives a tuple of them."""
+        return np.ravel(scores).tolist() if self.n_obj == 1 else list(map(tuple, scores.tolist()))
+
+    def replace(self, changed: dict[Any, Any]) -> None:
         def renewed(scores: Any) -> Array:
-            flat = [changed.get(score, score) for score in np.ravel(scores).tolist()]
+            flat = [changed.get(score, score) for score in self.listed(scores)]
             return np.array(flat, complex).reshape(np.shape(scores))
 
         if not changed:

@@ -135,7 +135,11 @@ class Run:
         """Every evaluated point that a user may yet be shown."""
         strategy = self.strategy
         held = [strategy.members(), *strategy.learned().values(), *strategy.held()] if self.started else []
-        return [item for item in (*held, self.best(), self._told_so_far()) if isinstance(item, Points)]
+        return [item for item in (*held, self._candidates(), self._told_so_far()) if isinstance(item, Points)]
+
+    def _candidates(self) -> Points | None:
+        """Those of the run's own that `best` may give."""
+        return self.best()
 
     def _told_so_far(self) -> Points | None:
         if self.batch is None or self.told is None:
@@ -198,9 +202,7 @@ class Run:
     def _take(
         self, Z: Array, scores: Scores, constraints: Constraints | None = None, relaxed: Scores | None = None
     ) -> bool:
-        i = scores.argmin()
-        if self.best_x is None or scores[i] < self.best_score:
-            self.best_x, self.best_score = Z[i].copy(), scores[i]
+        self._note(Z, scores)
         batch = self.batch
         assert batch is not None
         if relaxed is not None:
@@ -217,6 +219,15 @@ class Run:
             self.told = scores
             return False
         return self._hand_over(batch, scores)
+
+    def _note(self, Z: Array, scores: Scores) -> None:
+        i = scores.argmin()
+        if self.best_x is None or scores[i] < self.best_score:
+            self.best_x, self.best_score = Z[i].copy(), scores[i]
+
+    def _first_swarm(self, scores: Scores) -> Array:
+        """The rows of the first batch that the strategy starts with, in their order."""
+        return np.sort(scores.argsort(kind="stable")[: self.strategy.p._swarm_size(self.encoding.box.n_var)])
 
     def _told_constraints(self, like: Constraints) -> Constraints:
         """Those of the rows told before. A warm start may have had other columns, or none."""
@@ -239,9 +250,7 @@ class Run:
                 watching = rescue.note(self.encoding.box, batch, strategy.members().X, complete)
                 self.rescue = rescue if watching else None
             return complete
-        size = self.strategy.p._swarm_size(self.encoding.box.n_var)
-        if len(batch) > size:
-            kept = np.sort(scores.argsort(kind="stable")[:size])
+        if len(kept := self._first_swarm(scores)) < len(batch):
             batch, scores = batch[kept], scores[kept]
             if self.strategy.constraints is not None:
                 self.strategy.constraints = self.strategy.constraints.rows(kept)
