@@ -36,6 +36,7 @@ NEVER_STORED = {
     "core.parameters.Number",
     "core.parameters.Pair",
     "core.particles._Block",
+    "core.spread.Survivors",
     "problems.catalogue._Entry",
     "problems.cec.assembly.Component",
     "problems.cec.assembly.Data",
@@ -115,7 +116,7 @@ def test_pymoo(path):
     facts = STORED[path]
     algorithm, twin = (pickle.loads(path.read_bytes()) for _ in range(2))
     assert algorithm.evaluator.n_eval == facts["n_eval"]
-    assert [algorithm.opt[0].cv, algorithm.opt[0].f] == pytest.approx(facts["best"], rel=1e-12)
+    assert [algorithm.opt[0].cv, algorithm.opt[0].F[0]] == pytest.approx(facts["best"], rel=1e-12)
     if "n_asked" in facts:
         asked = algorithm.ask().get("X").tolist()
         assert (len(asked), asked[0]) == (facts["n_asked"], facts["first_asked"])
@@ -123,7 +124,7 @@ def test_pymoo(path):
     algorithm.return_least_infeasible = twin.return_least_infeasible = True
     result = algorithm.run()
     assert algorithm.evaluator.n_eval == facts["budget"]
-    assert [result.CV[0], result.F[0]] <= facts["best"]
+    assert [result.CV.flat[0], result.F.flat[0]] <= facts["best"]
     assert np.allclose(algorithm.problem.evaluate(result.opt.get("X"), return_values_of=["F"]), result.F)
     assert np.array_equal(twin.run().pop.get("X"), result.pop.get("X")), "the generator was not restored"
 

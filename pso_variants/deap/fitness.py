@@ -70,6 +70,8 @@ def as_given(fitness: Any) -> Sequence[float]:
 def comparable(wvalues: Sequence[float], constrained: bool) -> tuple[float, ...]:
     """Weighted values, greater being fitter, with NaN as the worst and no violation below 0."""
     values = [-math.inf if math.isnan(value) else value for value in wvalues]
+    if -math.inf in values[constrained:]:  # a point that fails in one objective trades nothing
+        values[constrained:] = [-math.inf] * (len(values) - constrained)
     if constrained:
         violation = wvalues[0]
         failed = any(math.isnan(value) for value in wvalues[1:])
@@ -92,9 +94,15 @@ def _ranked(kind: Any, constrained: bool) -> type:
         assign(self, given)
         wvalues = self.wvalues
         total = sum(wvalues)
-        if total != total or (constrained and wvalues[0] > 0):
+        if not total > -math.inf or (constrained and wvalues[0] > 0):
             self.wvalues = comparable(wvalues, constrained)
             self._replaced = wvalues, self.wvalues
+
+    def dominates(self: Any, other: Any, *objectives: Any, **keywords: Any) -> bool:
+        """For `tools.ParetoFront`, which would take the violation for one more objective."""
+        if self.wvalues[:1] != other.wvalues[:1]:
+            return self.wvalues[:1] > other.wvalues[:1]
+        return kind.dominates(self, other, *objectives, **keywords)
 
     def __deepcopy__(self: Any, memo: Any) -> Any:
         twin = kind.__deepcopy__(self, memo)
@@ -108,6 +116,8 @@ def _ranked(kind: Any, constrained: bool) -> type:
     members |= {"__reduce_ex__": __reduce_ex__} | (
         {"__deepcopy__": __deepcopy__} if hasattr(kind, "__deepcopy__") else {}
     )
+    if constrained and len(kind.weights) > 2:
+        members["dominates"] = dominates
     return type.__new__(
         type(kind), kind.__name__, (kind,), members
     )  # creator's metaclass takes other arguments

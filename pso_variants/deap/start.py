@@ -19,47 +19,43 @@ def rows_of(X: Array) -> list[list[Any]]:
     return [list(point.values()) for point in X] if X.dtype == object else X.tolist()
 
 
-def problem_of(bounds: Sequence[Any], vtype: type, constrained: bool) -> Problem:
+def problem_of(bounds: Sequence[Any], vtype: type, constrained: bool, n_obj: int) -> Problem:
     """The variables as a pymoo problem, which is what samplers and repairs take. It is never evaluated."""
     if not hasattr(bounds, "__len__") or not len(bounds):
         raise ValueError(f"bounds must hold (low, high) for each variable, not {bounds!r}")
     for j, bound in enumerate(bounds):
         if not isinstance(bound, Variable) and (np.shape(bound) != (2,) or None in tuple(bound)):
             raise ValueError(f"the bounds of variable {j} must be (low, high), not {bound!r}")
+    sizes = {"n_obj": n_obj, "n_ieq_constr": int(constrained)}
     if not any(isinstance(bound, Variable) for bound in bounds):
         xl, xu = np.array(bounds, float).T
-        return Problem(n_var=len(xl), xl=xl, xu=xu, vtype=vtype, n_ieq_constr=int(constrained))
+        return Problem(n_var=len(xl), xl=xl, xu=xu, vtype=vtype, **sizes)
     if vtype is not float:
         raise ValueError(
             "vtype cannot be combined with pymoo variables in bounds: use Integer or Binary there"
         )
     variables = [bound if isinstance(bound, Variable) else Real(bounds=tuple(bound)) for bound in bounds]
-    return Problem(vars=dict(enumerate(variables)), n_ieq_constr=int(constrained))
+    return Problem(vars=dict(enumerate(variables)), **sizes)
 
 
-def sign_of(individual: Any, constrained: bool) -> float:
-    """+1 if the individual's fitness is minimised, −1 if it is maximised."""
+def signs_of(individual: Any, constrained: bool) -> Array:
+    """For each objective, +1 if it is minimised and −1 if it is maximised."""
     try:
         weights = individual([]).fitness.weights
     except (AttributeError, TypeError):
         raise TypeError(
             f"individual must be a class from creator.create with a fitness, not {individual!r}"
         ) from None
-    if constrained and (len(weights) != 2 or weights[0] >= 0):
+    if constrained and (len(weights) < 2 or weights[0] >= 0):
         raise ValueError(
             f"constrained=True needs weights such as (-1, -1) for (violation, value), not {weights}"
         )
-    if not constrained and len(weights) != 1:
-        raise ValueError(
-            f"these algorithms take one objective, but the fitness has weights {weights}; "
-            "for (violation, value) pass constrained=True"
-        )
-    if weights[-1] == 0:
+    if not all(weights):
         raise ValueError("the fitness's weight must not be 0")
-    return 1.0 if weights[-1] < 0 else -1.0
+    return -np.sign(np.array(weights[constrained:], float))
 
 
-def warm_start(sampling: Any, problem: Problem, sign: float) -> Any:
+def warm_start(sampling: Any, problem: Problem, signs: Array) -> Any:
     """`sampling` as pymoo takes it: DEAP's individuals become a Population, evaluated where they are."""
     if sampling is None or callable(sampling) or isinstance(sampling, Population | Individual):
         return sampling
@@ -69,8 +65,11 @@ def warm_start(sampling: Any, problem: Problem, sign: float) -> Any:
         mixed = hasattr(problem, "vars") and not isinstance(given, dict)
         individual.X = dict(enumerate(given)) if mixed else given
         if hasattr(given, "fitness") and given.fitness.valid:
-            *violation, value = np.divide(as_given(given.fitness), given.fitness.weights)
-            individual.F, individual.G = np.array([sign * value]), np.array(violation)
+            values = np.divide(as_given(given.fitness), given.fitness.weights)
+            individual.F, individual.G = (
+                signs * values[problem.n_ieq_constr :],
+                values[: problem.n_ieq_constr],
+            )
     return population
 
 

@@ -37,17 +37,17 @@ def register(
     """Register `generate` and `update` in a DEAP toolbox, and return the strategy behind them.
 
     algorithm: such as `RDIMPSO()`. Its `sampling`, `repair`, `termination` and `callback` apply too.
-    individual: the class from `creator`. A positive fitness weight maximises.
+    individual: the class from `creator`. A positive fitness weight maximises. RDIMPSO and AutoPSO take
+        several weights, one for each objective.
     bounds: (low, high) for each variable, or pymoo's Real, Integer, Binary or Choice.
     ngen, max_evals: the rounds or the evaluations that schedules are spread over; with both, the first to run
         out. With neither, 10,000 evaluations a variable, at most 1,000,000.
     vtype: float, int or bool, for variables given as (low, high).
-    constrained: the fitness is (violation, value), with a negative weight for the violation, and a violation
-        of 0 is feasible. DEAP then ranks individuals as the swarm does. Compute it with `violation`.
+    constrained: the fitness is (violation, value, ...), with a negative weight for the violation, of which
+        0 is feasible. DEAP then ranks individuals as the swarm does. Compute it with `violation`.
     """
-    strategy = Strategy(
-        algorithm, individual, start.problem_of(bounds, vtype, constrained), ngen, max_evals, seed
-    )
+    problem = start.problem_of(bounds, vtype, constrained, len(start.signs_of(individual, constrained)))
+    strategy = Strategy(algorithm, individual, problem, ngen, max_evals, seed)
     toolbox.register("generate", strategy.generate)
     toolbox.register("update", strategy.update)
     return strategy
@@ -76,7 +76,13 @@ class Strategy:
         if ngen is None and max_evals is None:
             self._max_evals, self._paced = default_budget(problem.n_var), False
         self._individual, self._constrained = individual, problem.has_constraints()
-        self._sign = start.sign_of(individual, self._constrained)
+        self._sign = start.signs_of(individual, self._constrained)  # in format 1, a number
+        if problem.n_obj > 1 and algorithm._several is None:
+            raise ValueError(
+                f"{type(algorithm).__name__} takes one objective, but the fitness has weights "
+                f"{individual([]).fitness.weights}; RDIMPSO and AutoPSO take several, and for "
+                "(violation, value) pass constrained=True"
+            )
         self._rounds = 0
         sampling = start.warm_start(algorithm.sampling, problem, self._sign)
         self._run, self._ledger = algorithm._start(
@@ -98,17 +104,15 @@ class Strategy:
 
     @property
     def best(self) -> Any:
-        """The best individual so far, with its fitness; None before any is evaluated."""
+        """The best individual so far, or with several objectives a list: the front. None before any."""
         points = self._run.best()
         if points is None:
             return None
-        best = self._individual(start.rows_of(self._run.encoding.decode(points.X))[0])
-        value, violation = (
-            self._sign * ranking.value(points.scores).item(),
-            ranking.violation(points.scores).item(),
-        )
-        best.fitness.values = (violation, value) if self._constrained else (value,)
-        return best
+        front = list(map(self._individual, start.rows_of(self._run.encoding.decode(points.X))))
+        F, violations = ranking.table(points.scores)
+        for individual, values, violation in zip(front, (self._sign * F).tolist(), violations.tolist()):
+            individual.fitness.values = (violation, *values) if self._constrained else tuple(values)
+        return front[0] if F.shape[1] == 1 else front
 
     @property
     def learned(self) -> dict[str, Any]:
@@ -142,7 +146,7 @@ class Strategy:
     def update(self, population: Sequence[Any]) -> None:
         """Take back the individuals from `generate`, each with its fitness, changed or not, in any order."""
         run, population = self._run, list(population)
-        Z, width = run.asked(), 1 + self._constrained
+        Z, width = run.asked(), np.size(self._sign) + self._constrained
         try:
             given = [as_given(each.fitness) for each in population]
             fitness = np.array(given, float).reshape(len(population), width)
@@ -151,23 +155,26 @@ class Strategy:
                 f"every individual needs a fitness before update: expected a tuple of {width} number(s) each"
             ) from None
         order, legal = self._take_back(population)
-        if np.isnan(fitness).any():  # those that a decorator has replaced have not seen to it themselves
+        if not np.isfinite(
+            fitness
+        ).all():  # those that a decorator has replaced have not seen to it themselves
             for individual, wvalues in zip(population, given):
                 if individual.fitness.wvalues is wvalues:
                     individual.fitness.wvalues = comparable(wvalues, self._constrained)
         fitness = fitness[order] / -np.abs(population[0].fitness.weights)  # DEAP maximises weighted values
         fitness[~legal] = np.nan
-        before = self._outlook()[0]
+        before, F = self._outlook()[0], fitness[:, self._constrained :]
+        values = ranking.objectives(F)
         if self._constrained:
             totals = [given[i][0] if known else math.nan for i, known in zip(order, legal)]
             constraints = constraints_behind(totals, fitness[:, 0])
-            violations = ranking.partly_known(fitness[:, 1], fitness[:, 0], constraints)
-            complete = run.tell(fitness[:, 1], violations, constraints)
+            violations = ranking.partly_known(values, fitness[:, 0], constraints)
+            complete = run.tell(values, violations, constraints)
         else:
-            complete = run.tell(fitness[:, 0])
+            complete = run.tell(values)
         self._rounds += 1
         if self._twin is not None:
-            outputs = {"F": fitness[:, -1:]} | ({"G": fitness[:, :1]} if self._constrained else {})
+            outputs = {"F": F} | ({"G": fitness[:, :1]} if self._constrained else {})
             self._twin.saw(Z, outputs)
             self._twin.algorithm._end_batch(complete or before < 1.0 <= self._outlook()[0])
 

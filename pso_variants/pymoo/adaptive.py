@@ -20,20 +20,21 @@ class Reranking:
     """
 
     def __init__(self) -> None:
-        self.behind: dict[complex, Outputs] = {}  # the F, G and H behind each score that is held
+        self.behind: dict[Any, Outputs] = {}  # the F, G and H behind each score that is held
 
     def scores(self, strategy: Strategy[Any], outputs: Outputs, config: dict[str, Any]) -> Scores:
-        held = HeldScores(strategy)
+        held = HeldScores(strategy, outputs["F"].shape[1])
         old = [score for score in held.all() if score in self.behind]
         rows = [self.behind[score] for score in old]
         both = {key: np.vstack([*(row[key] for row in rows), outputs[key]]) for key in outputs.keys() & "FGH"}
-        new = ranking.score(both["F"][:, 0], violation(both, config))
+        new = ranking.score(ranking.objectives(both["F"]), violation(both, config))
+        listed = held.listed(new)
 
-        held.replace({before: after for before, after in zip(old, new.tolist()) if before != after})
+        held.replace({before: after for before, after in zip(old, listed) if before != after})
 
         # Points of equal score cannot be told apart, so the least feasible stands for all.
         true: Any = violation(both)
         self.behind = {
-            complex(new[i]): {key: table[i].copy() for key, table in both.items()} for i in true.argsort()
+            listed[i]: {key: table[i].copy() for key, table in both.items()} for i in true.argsort()
         }
         return new[len(old) :]

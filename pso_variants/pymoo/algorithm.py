@@ -17,7 +17,7 @@ from ..core.checkpoints import stamped
 from ..core.run import Run
 from . import limits, resuming
 from .adaptive import Reranking
-from .display import Output
+from .display import FrontOutput, Output
 from .evaluation import FGH, Evaluator, constraints_of, evaluate, reading, violation
 from .outputs import Outputs, as_failed
 from .populations import SERIAL, Ledger, is_evaluated, outputs_of
@@ -29,19 +29,31 @@ from .watching import Watchable
 class SwarmAlgorithm(Watchable):
     """Base of the public classes: `class RPSO(SwarmAlgorithm, rpso.Parameters, strategy=rpso.RPSO)`.
 
-    `pop` (the personal bests), `opt` (the best point ever evaluated) and `off` (the last batch, or in a
-    callback all of the generation's) are built when they are read. Editing them does not steer the swarm.
+    `pop` (the personal bests), `opt` (the best point ever evaluated, or the front) and `off` (the last batch,
+    or in a callback all of the generation's) are built when they are read. Editing them changes no run.
     """
 
     def _start(self, problem: Problem, seed: Any, sampling: Any) -> tuple[Run, Ledger]:
-        return start_run(self._strategy, self.parameters, problem, seed, sampling, self.repair, self.steering)
+        if not isinstance(problem, Problem):
+            raise TypeError(
+                f"expected a pymoo Problem, not {problem!r}; wrap a function in FunctionalProblem"
+            )
+        if problem.n_obj < 1:
+            raise ValueError(f"the problem needs n_obj of at least 1, not {problem.n_obj}")
+        kind = self._strategy if problem.n_obj == 1 else self._several
+        if kind is None:
+            raise ValueError(
+                f"{type(self).__name__} takes one objective, but the problem has n_obj = {problem.n_obj}; "
+                "RDIMPSO and AutoPSO take several"
+            )
+        return start_run(kind, self.parameters, problem, seed, sampling, self.repair, self.steering)
 
     def setup(
         self, problem: Problem | None = None, verbose: bool = False, progress: bool = False, **keywords: Any
     ) -> Self:
         if not isinstance(self, SwarmAlgorithm):
             raise TypeError("the algorithm must be an object, not a class: write RPSO(), say, for RPSO")
-        keywords.pop("pf", None)  # pymoo's examples pass it, and no single-objective output reads it
+        keywords.pop("pf", None)  # pymoo's examples pass it, and no output reads it
         if self._run is not None:
             self._reset()
         self._configure(f"minimize with {type(self).__name__}", keywords)
@@ -54,6 +66,9 @@ class SwarmAlgorithm(Watchable):
     ) -> None:
         given = limits.DefaultBudget(problem.n_var) if self.termination is None else self.termination
         self.termination = limits.prepared(given)
+        limits.refuse_target(self.termination, problem.n_obj)
+        if problem.n_obj > 1 and type(self.output) is Output:
+            self.output = FrontOutput()
         self._run, self._ledger = run, ledger
         self._reranking: Reranking | None = None
         self.__dict__.pop("_bounds", None)
@@ -68,7 +83,7 @@ class SwarmAlgorithm(Watchable):
         self.termination = limits.restarted(self.termination)
         if type(self.display) is Display:
             self.display = None
-        if type(self.output) is Output:
+        if type(self.output) in (Output, FrontOutput):
             self.output = Output()
         if self.archive is not None:
             self.archive = self.archive[:0]
@@ -194,7 +209,7 @@ class SwarmAlgorithm(Watchable):
         run = self._run
         assert run is not None
         self._shown.clear()
-        values = outputs["F"][:, 0]
+        values = ranking.objectives(outputs["F"])
         if len(outputs) == 1:
             return run.tell(values)
         violations, constraints = violation(outputs), constraints_of(outputs)

@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
+from pymoo.util.display import output
+from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 
-class Output(SingleObjectiveOutput):
-    """The same columns. Their averages may overflow or be NaN, which they show without a warning."""
+class _Quiet(output.Output):
+    """pymoo's columns. Their averages may overflow or be NaN, which they show without a warning."""
 
     def update(self, algorithm: Algorithm) -> None:
         with np.errstate(all="ignore"):
@@ -18,6 +20,14 @@ class Output(SingleObjectiveOutput):
     def text(self) -> str:
         with np.errstate(all="ignore"):
             return super().text()
+
+
+class Output(_Quiet, SingleObjectiveOutput):
+    """For one objective."""
+
+
+class FrontOutput(_Quiet, MultiObjectiveOutput):
+    """For several."""
 
 
 def without_bar(display: Any) -> Any:

@@ -141,7 +141,7 @@ def violation(outputs: Outputs, config: dict[str, Any] | None = None) -> Array |
             G = outputs.get("G", constraints.G)
             cv = np.array([calc_cv(g, h, config) for g, h in zip(G, constraints.H)])
     cv = np.where((cv <= config.get("cv_eps", 0.0)) & (cv < np.inf), 0.0, cv)
-    return ranking.partly_known(outputs["F"][:, 0], cv, constraints)
+    return ranking.partly_known(ranking.objectives(outputs["F"]), cv, constraints)
 
 
 def constraints_of(outputs: Outputs, config: dict[str, Any] | None = None) -> Constraints | None:

@@ -42,13 +42,16 @@ class Configurable(_Declared):
     return_least_infeasible: bool = False
 
     _strategy: ClassVar[type[Strategy[Any]]]
+    _several: ClassVar[type[Strategy[Any]] | None] = None  # the strategy for several objectives
     _parameters: ClassVar[type[Parameters]]
     _keywords: ClassVar[dict[str, Any]] = {}
 
-    def __init_subclass__(cls, strategy: type[Strategy[Any]] | None = None) -> None:
+    def __init_subclass__(
+        cls, strategy: type[Strategy[Any]] | None = None, several: type[Strategy[Any]] | None = None
+    ) -> None:
         if strategy is None:
             return
-        cls._strategy = strategy
+        cls._strategy, cls._several = strategy, several
         cls._parameters = next(base for base in cls.__bases__ if issubclass(base, Parameters))
         cls._keywords = {field.name: field.default for field in fields(cls._parameters)} | PYMOO_KEYWORDS
         cls.__doc__ = f"{inspect.cleandoc(cls._parameters.__doc__ or '')}\n\n{_PYMOO_KEYWORDS_DOC}"
@@ -129,6 +132,7 @@ class Configurable(_Declared):
             raise ValueError(_ANEW)
         if name == "termination":
             given = limits.DefaultBudget(self.problem.n_var) if given is None else limits.prepared(given)
+            limits.refuse_target(given, self.problem.n_obj)
             limits.review(given, self)
         elif name == "repair":
             run.repair = repairer(self.problem, given, run.strategy.rng)

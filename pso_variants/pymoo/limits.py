@@ -65,6 +65,11 @@ def prepared(given: Any) -> Termination:
     return termination
 
 
+def refuse_target(termination: Termination, n_obj: int) -> None:
+    if n_obj > 1 and any(isinstance(part, Target) for part in _all_within(termination)):
+        raise ValueError(f'"fmin" is a target for one objective, but the problem has n_obj = {n_obj}')
+
+
 def restarted(termination: Any) -> Any:
     """The user's termination, ready for another run; None if there was none."""
     if not isinstance(termination, Termination):

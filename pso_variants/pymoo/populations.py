@@ -15,7 +15,6 @@ from .outputs import COUNTED_BY, Outputs, of_points
 
 SERIAL = "swarm_serial"  # an individual's label, by which it is known when it comes back
 _LABELS = {SERIAL, "n_gen", "n_iter", "V"}
-_SCORE_BYTES = 16
 Row = tuple[Outputs, int]
 
 
@@ -37,24 +36,26 @@ class Ledger:
         live = [key for points in run.remembered() for key in _keys(*points)]
         self.rows = {
             key: ({name: column[i : i + 1].copy() for name, column in outputs.items()}, 0)
-            for key, (outputs, i) in self._find(live).items()
+            for key, (outputs, i) in self._find(live, run).items()
         }
         self.kept = len(self.rows)
 
-    def _find(self, keys: list[bytes]) -> dict[bytes, Row]:
+    def _find(self, keys: list[bytes], run: Run) -> dict[bytes, Row]:
         """A score that was averaged or relaxed since is in no key, so there the point alone counts."""
         found = {key: self.rows[key] for key in keys if key in self.rows}
         if len(found) == len(set(keys)):
             return found
-        by_point = {key[:-_SCORE_BYTES]: row for key, row in self.rows.items()}
-        return {key: row for key in keys if (row := by_point.get(key[:-_SCORE_BYTES]))} | found
+        point = slice(8 * run.encoding.box.n_var)
+        by_point = {key[point]: row for key, row in self.rows.items()}
+        return {key: row for key in keys if (row := by_point.get(key[point]))} | found
 
     def population(self, run: Run, points: Points) -> Population:
         """Evaluated individuals, in the user's form."""
-        pop = Population.new(X=run.encoding.decode(points.X), F=ranking.value(points.scores)[:, None])
+        F, violations = ranking.table(points.scores)
+        pop = Population.new(X=run.encoding.decode(points.X), F=F)
         keys = _keys(*points)
-        found, latest = self._find(keys), next(reversed(self.rows.values()), ({}, 0))[0]
-        for individual, cv, key in zip(pop, ranking.violation(points.scores), keys):
+        found, latest = self._find(keys, run), next(reversed(self.rows.values()), ({}, 0))[0]
+        for individual, cv, key in zip(pop, violations, keys):
             if key in found:
                 outputs, i = found[key]
                 shown = {name: _copy(column[i]) for name, column in outputs.items() if name != "F"}
@@ -106,7 +107,7 @@ def outputs_of(individuals: Sequence[Individual], problem: Problem) -> Outputs:
 
 def _keys(Z: Array, scores: Scores) -> list[bytes]:
     # The score is part of the key because a noisy problem gives one point several sets of outputs.
-    rows = np.concatenate([Z, scores.real[:, None], scores.imag[:, None]], axis=1)
+    rows = np.ascontiguousarray(np.column_stack([Z, scores.real, scores.imag]))
     return rows.view(f"V{8 * rows.shape[1]}").ravel().tolist()
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
+from ..core.ranking import objectives
 from .evaluation import call, is_plain
 from .limits import DefaultBudget
 
@@ -55,7 +56,7 @@ def sprint(algorithm: Any) -> None:
         else:
             evaluator.n_eval += len(X)
             shown.clear()
-            complete = run.tell(outputs["F"][:, 0])
+            complete = run.tell(objectives(outputs["F"]))
         if strategy.finished:
             state["_last"] = Z, outputs
             algorithm._end_batch(complete)

@@ -12,6 +12,7 @@ from pymoo.core.repair import NoRepair
 from ..core import ranking
 from ..core.arrays import Array
 from ..core.encoding import Encoding
+from ..core.front import FrontRun
 from ..core.memory import refuse_too_large
 from ..core.parameters import Parameters
 from ..core.run import Run
@@ -33,10 +34,6 @@ def start_run(
     repair: Any,
     steering: bool,
 ) -> tuple[Run, Ledger]:
-    if not isinstance(problem, Problem):
-        raise TypeError(f"expected a pymoo Problem, not {problem!r}; wrap a function in FunctionalProblem")
-    if problem.n_obj != 1:
-        raise ValueError(f"these algorithms take one objective, but the problem has n_obj = {problem.n_obj}")
     encoding = encoding_of(problem)
     box, rng = encoding.box, _generator(seed)
     strategy = kind(parameters, box, rng)
@@ -57,10 +54,11 @@ def start_run(
     ledger, known, constraints = Ledger(), None, None
     if evaluated:
         outputs = outputs_of(evaluated, problem)
-        known = ranking.score(outputs["F"][:, 0], violation(outputs))
+        known = ranking.score(ranking.objectives(outputs["F"]), violation(outputs))
         constraints = constraints_of(outputs)
         ledger.record(first[: len(known)], known, outputs)
-    return Run(strategy, encoding, first, known, repairer(problem, repair, rng), constraints), ledger
+    run = Run if problem.n_obj == 1 else FrontRun
+    return run(strategy, encoding, first, known, repairer(problem, repair, rng), constraints), ledger
 
 
 def repairer(problem: Problem, repair: Any, rng: np.random.Generator) -> "Repairer | None":

@@ -8,7 +8,7 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
 from ..core import ranking
 from ..core.arrays import Array, Points, Scores
-from ..core.parameters import Acceleration, Count, Inertia, Switch, at
+from ..core.parameters import Acceleration, Count, FrontParameters, Inertia, Switch, at
 from ..core.strategy import Swarm, SwarmParameters
 from ..core.topology import group_best
 
@@ -20,7 +20,7 @@ MANY = 128  # reference particles, beyond which no table has a column for each
 
 
 @dataclass(kw_only=True, eq=False)
-class Parameters(SwarmParameters):
+class Parameters(FrontParameters, SwarmParameters):
     """PSO with sub-swarms around reference directions and a Gaussian process inverse model.
 
     pop_size: the number of particles.
@@ -32,6 +32,8 @@ class Parameters(SwarmParameters):
     model_variables: how many variables of a reference particle the inverse model replaces.
     v_max: the speed limit, as a share of each variable's range, or None.
     boundary: "stop", "clip", "bounce", "redraw" or "skip", for a coordinate that leaves the box.
+    front_size: with several objectives, the most points in the result. The paper treats one objective: what
+        this class does with several is this library's own extension, made of the paper's parts.
 
     `learned["reference"]` holds the reference particles as a Population, and `learned["sub_swarm"]` the index
     of each particle's reference particle.
