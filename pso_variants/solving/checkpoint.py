@@ -14,6 +14,7 @@ import cloudpickle
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.run import FORMAT as RUN_FORMAT
 from ..files import write_whole
 from .functions import Outcome
 from .search import Search, Task
@@ -62,7 +63,8 @@ class Checkpoint:
     def save(self) -> None:
         began, packed = time.monotonic(), io.BytesIO()
         with zipfile.ZipFile(packed, "w") as archive:
-            archive.writestr("call.json", json.dumps({"format": FORMAT, "call": self.call}))
+            header = {"format": FORMAT, "run_format": RUN_FORMAT, "call": self.call}
+            archive.writestr("call.json", json.dumps(header))
             archive.writestr(
                 "state.pickle", cloudpickle.dumps(self.search.state() | {"witness": self.witness})
             )
@@ -78,17 +80,14 @@ class Checkpoint:
         try:
             with zipfile.ZipFile(self.path) as archive:
                 header = json.loads(archive.read("call.json"))
-                newer = header["format"] > FORMAT
+                newer = header["format"] > FORMAT or header["run_format"] > RUN_FORMAT
                 call, packed = ({}, b"") if newer else (dict(header["call"]), archive.read("state.pickle"))
         except (zipfile.BadZipFile, KeyError, ValueError, TypeError, IsADirectoryError):
             raise ValueError(
                 f"{self.path} is damaged or is not a checkpoint of solve, and was left as it is"
             ) from None
         if newer:
-            raise ValueError(
-                f"{self.path} has format {header['format']}, and this version of pso-variants reads "
-                f"format {FORMAT}: upgrade pso-variants"
-            )
+            raise ValueError(f"{self.path} was written by a newer release: upgrade pso-variants")
         for name, stored in call.items():
             if name == "seed" and self.call[name] is None:
                 continue

@@ -63,6 +63,7 @@ def solve(
     seed: makes the run repeatable, whatever `workers`, `callback` and `checkpoint` are.
     maximize: for all objectives, or for each. Values are reported in the function's own sign.
     workers: a number of processes, -1 for all processors, a map-like function, an executor or a Dask client.
+        It does not change the search: to keep N workers busy, add `algorithm=AutoPSO(pop_size=N)`.
     batch: `func` and the constraints get a row for each point, and return a value or a row for each.
     callback: gets the result so far after each generation. Returning True stops the run.
     progress: shows a bar with the best value.

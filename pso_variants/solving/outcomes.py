@@ -27,7 +27,7 @@ def tables(outcomes: list[Outcome], widths: Widths, names: Sequence[str]) -> lis
 def _table(column: Sequence[Any], widths: Widths, i: int, name: str) -> Array:
     if widths[i] is None:
         widths[i] = next((np.size(values) for values in column if not failed(values)), None)
-    width = widths[i] or 1
+    width = 1 if (known := widths[i]) is None else known
     with suppress(ValueError):
         return np.array(column, float).reshape(len(column), width)
     table = np.empty((len(column), width))

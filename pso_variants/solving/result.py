@@ -26,6 +26,8 @@ def result_of(search: Search, ending: Ending) -> Result:
     if search.found:
         X, F = runs.answer(search.run)
         excess = np.split(np.zeros(len(limits.lb)), limits.ends[:-1])
+        if np.isinf(F).any():
+            success, message = False, f"func is infinite at x. {message}"
     else:
         assert search.nearest is not None
         violation, x, f, c = search.nearest

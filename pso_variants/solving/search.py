@@ -41,7 +41,7 @@ class Search:
     def __init__(self, task: Task) -> None:
         self.task = task
         self.names = ["func", *(each.name for each in task.constraints)]
-        self.budget = task.max_evals or default_budget(task.space.n_var)
+        self.budget = 1 if task.space.fixed else task.max_evals or default_budget(task.space.n_var)
         self.seed = np.random.SeedSequence().entropy if task.seed is None else task.seed
         told = [len(task.sign), *(len(each.lb) for each in task.constraints)]
         self.widths: Widths = [width if width > 1 else None for width in told]

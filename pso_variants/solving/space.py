@@ -24,6 +24,7 @@ class Space:
         self.lo, self.hi, self.whole = lo, hi, whole
         self.n_var = len(lo)
         self._encoding = Encoding(lo, hi, whole, float, names)  # refuses bounds that cannot be searched
+        self.fixed = not len(self._encoding.free)
 
     def points(self, X: Array) -> Any:
         """What the user's functions are given for these rows."""

@@ -20,6 +20,8 @@ class Ending(NamedTuple):
 def ending(search: Search) -> Ending | None:
     """Why the run should not take another batch."""
     strategy, nfev = search.run.strategy, search.nfev
+    if search.task.space.fixed and nfev:
+        return Ending(True, "Finished: the bounds hold one point.")
     if strategy.finished:
         return Ending(True, f"Finished: {strategy.finished}.")
     if search.task.max_evals is not None:
@@ -29,6 +31,8 @@ def ending(search: Search) -> Ending | None:
     if nfev < search.budget:
         return None
     spent = f"Spent the default budget of {nfev:,} evaluations"
+    if not search.found:
+        return Ending(False, f"{spent}.")
     if _gained(search, nfev // 10):
         return Ending(False, f"{spent}, and was still improving: give max_evals for a longer run.")
     return Ending(True, f"{spent}, with no gain in its last tenth.")

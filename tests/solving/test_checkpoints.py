@@ -10,7 +10,7 @@ import pytest
 from scipy.optimize import NonlinearConstraint
 
 from pso_variants import RPSO, solve
-from pso_variants.core.run import Run
+from pso_variants.core.run import FORMAT, Run
 from pso_variants.solving import checkpoint
 
 from .samples import BOX, Logged, assert_same, bowl
@@ -169,8 +169,11 @@ def test_a_place_that_cannot_be_written_is_found_before_anything_is_paid(tmp_pat
     assert not func.points
 
 
-def test_a_newer_format_asks_for_an_upgrade(tmp_path):
+@pytest.mark.parametrize(
+    "header", [{"format": checkpoint.FORMAT + 1}, {"format": 1, "run_format": FORMAT + 1}]
+)
+def test_a_newer_format_asks_for_an_upgrade(tmp_path, header):
     with zipfile.ZipFile(tmp_path / "newer", "w") as archive:
-        archive.writestr("call.json", json.dumps({"format": checkpoint.FORMAT + 1}))
+        archive.writestr("call.json", json.dumps(header))
     with pytest.raises(ValueError, match="upgrade"):
         solve(bowl, BOX, checkpoint=tmp_path / "newer")

@@ -66,6 +66,11 @@ def test_each_function_is_called_once_for_a_point_and_point_by_point():
     assert len(calls) == 600 and calls == [(name, x) for _, x in calls[::3] for name in "fgh"]
 
 
+def test_constraints_that_limit_nothing():
+    idle = [Bounds(), NonlinearConstraint(lambda x: [], 0, 1)]
+    assert_same(solve(bowl, BOX, constraints=idle, **OPTIONS), solve(bowl, BOX, **OPTIONS))
+
+
 def test_the_history_holds_feasible_values_only():
     func = Logged()
     result = solve(func, BOX, constraints=Bounds(3, np.inf), x0=[1, 1, 1], **OPTIONS)

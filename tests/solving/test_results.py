@@ -131,6 +131,16 @@ def test_the_default_stops_soon_on_a_bowl(seed):
     assert result.fun < 1e-10 and result.nfev <= 3000
 
 
+def test_bounds_that_hold_one_point_cost_one_evaluation():
+    result = solve(bowl, [(2, 2), (2.5, 3.4)], integrality=[False, True])
+    assert (result.x.tolist(), result.fun, result.nfev, result.success) == ([2, 3], 5, 1, True)
+
+
+def test_an_unbounded_value_is_no_success():
+    result = solve(lambda x: -np.inf if x[0] > 0 else 0.0, BOX, max_evals=50, seed=1)
+    assert result.x[0] > 0 and not result.success and "infinite" in result.message
+
+
 def test_a_small_space_is_tried_whole():
     result = solve(lambda x: x["n"] ** 2 + len(x["word"]), {"n": range(-3, 4), "word": ["a", "bb"]}, seed=1)
     assert result.x == {"n": 0, "word": "a"} and result.success and result.nfev < 20
