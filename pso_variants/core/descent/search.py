@@ -46,12 +46,13 @@ class Descent:
         self.probes, self.width, self.first_step = Probes(box), width, first_step
         self.probes.central = 2 * len(self.probes.real) <= width  # a batch has room for both sides
         self.H = None if H is None else H.copy()  # None until there is curvature to go on
-        self.stuck, self.begun = not len(self.probes.real), False
+        self.stuck = self.begun = False
+        self.model: Any = None  # once there are slopes
         self.trials: Trials | None = None
         self.restoring = False
         self.gains: list[float] = []  # of its last few steps, in merit
         constraints = None if steering is None else steering.recall(x)
-        if score is not None and not self.stuck and (steering is None or constraints is not None):
+        if score is not None and (steering is None or constraints is not None):
             self._begin(self.x, np.array([score]), constraints)
 
     @staticmethod
@@ -123,6 +124,7 @@ class Descent:
         self.curvature = 100 * abs(outputs[0])  # a guess, for the first probes
         self.probes.read_precision(outputs[:1])
         self.probes.begin(x, outputs, self.curvature)
+        self.stuck = not self.probes.n_due
 
     def _outputs(self, scores: Scores, constraints: Constraints | None) -> Array:
         """For each point, what is to be lowered and then each constraint as c ≤ 0; NaN where it failed."""
@@ -140,7 +142,7 @@ class Descent:
         if self.s is not None:
             self._learn(self.s, self.model.gradient_change(self.s, slopes, first=self.H is None))
         self.s = None
-        self.model: Model = Model(probes.outputs, slopes, *probes.room(), self.depth)
+        self.model = Model(probes.outputs, slopes, *probes.room(), self.depth)
         self._aim()
 
     def _learn(self, s: Array, y: Array) -> None:
