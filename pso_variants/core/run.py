@@ -114,6 +114,22 @@ class Run:
         self.n_asked = 0
         return self._take(Z, ranking.score(values, violations), constraints, relaxed)
 
+    @np.errstate(all="ignore")
+    def turn(self, values: Array, progress: tuple[float, float], limit: int | None) -> bool:
+        """`tell` for a whole batch without constraints, and the strategy's part of the next `ask`, in one.
+
+        `progress` is as it will be if this does not complete a generation, and if it does.
+        """
+        batch, scores = self.batch, ranking.score(values)
+        assert batch is not None
+        self.n_eval, self.n_asked = self.n_eval + len(batch), 0
+        self._note(batch, scores)
+        complete = self._hand_over(batch, scores)
+        if not self.strategy.finished:
+            self.strategy.left = limit or math.inf
+            self.batch = self._proposed(progress[1] if complete else progress[0])
+        return complete
+
     def best(self) -> Points | None:
         if self.started and (answer := self.strategy.answer()) is not None:
             return answer
@@ -190,6 +206,9 @@ class Run:
     # Strategies meet infinite scores and collapsed swarms, and handle what NumPy would warn of.
     @np.errstate(all="ignore")
     def _next_batch(self, progress: float) -> Array:
+        return self._proposed(progress)
+
+    def _proposed(self, progress: float) -> Array:
         strategy = self.strategy
         if strategy.steering is not None:
             strategy.steering.learning, self.late = False, progress >= UNTIL
