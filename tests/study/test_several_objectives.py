@@ -124,6 +124,7 @@ def test_a_changed_second_objective_is_refused(tmp_path):
 
 @pytest.mark.parametrize("name", PYMOO_SEVERAL)
 def test_pymoos_algorithms_spend_the_budget_exactly_and_repeatably(name):
+    pytest.importorskip(f"pymoo.{PYMOO_SEVERAL[name]}", reason="needs a newer pymoo")
     first, second = (
         compare(f"{name}(pop_size=12)", "dtlz2", runs=1, evals=53).runs.iloc[0] for _ in range(2)
     )

@@ -3,6 +3,7 @@
 import copy
 import inspect
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -133,7 +134,10 @@ def _built(spec: names.Spec, n_obj: int = 2) -> Algorithm:
 def _kind(name: str) -> type:
     if name in ALGORITHMS:
         return ALGORITHMS[name]
-    return getattr(import_module(f"pymoo.{(PYMOO | PYMOO_SEVERAL)[name]}"), name.partition(":")[2])
+    module = f"pymoo.{(PYMOO | PYMOO_SEVERAL)[name]}"
+    if find_spec(module) is None:
+        raise ImportError(f"{name} needs a newer pymoo: pip install --upgrade pymoo")
+    return getattr(import_module(module), name.partition(":")[2])
 
 
 def _lacks_directions(spec: names.Spec) -> bool:

@@ -78,7 +78,11 @@ def _scatter(axes: Axes, fronts: list[tuple[np.ndarray, dict[str, Any]]], everyt
         plain_axis(axes, which, 3 if axes.name == "3d" else 6)
     if axes.name == "3d":
         axes.view_init(25, 45)  # type: ignore[attr-defined]
-        axes.set_box_aspect(None, zoom=0.85)  # type: ignore[call-arg]
+        axes.set_box_aspect(None, zoom=0.82)  # type: ignore[call-arg]
+        axes.tick_params(pad=-2)
+        for axis in (getattr(axes, f"{which}axis") for which in "xyz"):
+            axis.labelpad = -6
+            axis.set_rotate_label(False)
 
 
 def _parallel(axes: Axes, fronts: list[tuple[np.ndarray, dict[str, Any]]], everything: np.ndarray) -> None:

@@ -95,9 +95,11 @@ def scales_table(analysis: Analysis) -> Table:
 
 
 def _spelt(settings: dict[str, str]) -> str:
+    ours = "steering" in settings  # whose None is a choice, as in v_max=None
     shown = {
         name.removesuffix(".value").removeprefix("initialization."): value
         for name, value in settings.items()
-        if value not in _UNSET and not _NO_SETTING.fullmatch(name)
+        if (value not in _UNSET or (ours and name not in ("sampling", "repair")))
+        and not _NO_SETTING.fullmatch(name)
     }
     return f"{shown.pop('class', '')}: {', '.join(f'{name}={value}' for name, value in shown.items())}"

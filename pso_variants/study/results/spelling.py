@@ -1,6 +1,7 @@
 """One name for what several sources spell differently."""
 
 import re
+from functools import cache
 
 import pandas as pd
 
@@ -16,7 +17,7 @@ def match_names(runs: pd.DataFrame, own: pd.Series) -> list[str]:
     notes = []
     for column, partner in (("problem", "algorithm"), ("algorithm", "problem")):
         names = runs[column]
-        keys = names.map({name: _folded(name) for name in names.unique()})
+        keys = names.map(cache(_folded))
         is_own = own.groupby([names, runs[partner]]).transform("any")
         met = names.groupby([keys, runs[partner], is_own]).transform("nunique") > 1
         chosen = (

@@ -157,13 +157,15 @@ def test_a_report_that_cannot_finish_leaves_the_last_one_whole(written, written_
 
 def test_the_method_states_settings_seed_and_versions(tmp_path, monkeypatch):
     monkeypatch.setattr(report._Report, "_figures", lambda _: [])
-    compare(["RPSO(pop_size=7)", "pymoo:DE(CR=0.9)"], "sphere", runs=1, evals=9, seed=42, out=tmp_path)
+    compare(
+        ["RPSO(pop_size=7, v_max=None)", "pymoo:DE(CR=0.9)"], "sphere", runs=1, evals=9, seed=42, out=tmp_path
+    )
     both = Comparison(pd.concat([load(tmp_path).runs, runs_of({"sphere": {"GWO": [1]}})]))
     method = both.write(tmp_path).read_text(encoding="utf-8").partition("<h2>Method")[2]
     expected = [
         "seed is 42",
         f"numpy {np.__version__}",
-        "pop_size=7, v_max=0.2",
+        "RPSO: pop_size=7, v_max=None",
         "CR=0.9",
         "F=0.5",
         "from a file",
