@@ -165,3 +165,11 @@ def test_thinning_keeps_the_hypervolume_whatever_the_density_and_the_outliers(mo
 def test_the_approximate_hypervolume_is_close():
     points = np.array([[0.1] * 8, [0.0] + [0.3] * 7])
     assert hypervolume(points) == pytest.approx(1 + 0.1 * 0.8**7, rel=0.01)
+
+
+def test_our_algorithms_take_part_with_constraints():
+    runs = compare(["AutoPSO", "RDIMPSO"], "tnk", runs=1, evals=333).runs
+    assert runs[["n_evals", "failure"]].values.tolist() == [[333, ""]] * 2
+    for run in runs.itertuples():
+        F, G = get_problem("tnk").evaluate(run.front_x)
+        assert (run.front_f == F).all() and G.max() <= 0 < run.hypervolume

@@ -81,7 +81,7 @@ def _scatter(axes: Axes, fronts: list[tuple[np.ndarray, dict[str, Any]]], everyt
         axes.set_box_aspect(None, zoom=0.82)  # type: ignore[call-arg]
         axes.tick_params(pad=-2)
         for axis in (getattr(axes, f"{which}axis") for which in "xyz"):
-            axis.labelpad = -6
+            axis.labelpad = -2
             axis.set_rotate_label(False)
 
 
