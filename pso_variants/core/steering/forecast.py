@@ -39,7 +39,7 @@ class Forecast:
 
         # Few distinct values mean steps, or a pass or fail, unless a polynomial gives them exactly.
         levels, reach = 1 + (ordered[1:] > ordered[:-1]).sum(axis=0), model.reach()
-        self.exact = (missed.max(axis=0) <= 1e-6 * reach) & (self.exact | (levels > 3))
+        self.exact = (missed.max(axis=0) <= 1e-4 * reach) & (self.exact | (levels > 3))
         most = np.where(self.equality, TRUST_EQUALITY, TRUST_INEQUALITY) * reach
         smooth = (levels > max(3, len(C) / 10)) & (self.error < most)
         self.trusted = (reach > 0) & (self.exact | smooth)

@@ -25,7 +25,7 @@ class Steering:
     def _begin(self, n_ieq: int, n_eq: int) -> None:
         n_var, m = self.box.n_var, n_ieq + n_eq
         self.widths, self.forecast = (n_ieq, n_eq), None
-        self.seen = Recent(min(max(REMEMBERED // (n_var + m), 16), 4096), n_var, m)
+        self.seen = Recent(min(max(REMEMBERED // (n_var + m), 16), 1024), n_var, m)
         if n_var <= MOST_VARIABLES and 2 * n_var * m <= MOST_NUMBERS:
             self.forecast = Forecast(self.box, n_ieq, n_eq)
             window = max(2 * self.forecast.model.n_terms, min(6 * (n_var + 1), 300), 60)

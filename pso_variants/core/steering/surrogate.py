@@ -72,6 +72,6 @@ class Surrogate:
         if len(i):
             self.curvatures[:, i, j] += change[:, 1 + n_var :] / self.spread**2
             self.curvatures[:, j, i] += change[:, 1 + n_var :] / self.spread**2
-            bent = np.abs(self.curvatures).max(axis=(1, 2)) * self.spread**2 > 1e-9 * self.reach()
+            bent = np.abs(self.curvatures).max(axis=(1, 2)) * self.spread**2 > 1e-6 * self.reach()
             self.curvatures[~bent], self.curved = 0.0, bool(bent.any())
         return self.residuals(U, C, floored)

@@ -8,6 +8,7 @@ from .forecast import Forecast
 
 MOST_MOVES = 200
 LARGEST = 2**15  # whole variables × constraints. Past it whole variables are left as they are.
+SHIFT = 1e-3  # a relief this small only moves the violation elsewhere
 _AT_ONCE = 2**20  # points × whole variables × constraints
 
 
@@ -31,52 +32,54 @@ def mend(forecast: Forecast, X: Array, distances: Array | None = None) -> None:
     """Change whole variables by 1, one at a time and in place, while a point is foreseen to fail.
 
     The move taken removes the most violation for its distance. By default that is the particle's own from
-    the next cell, so what it was least sure of goes first. A move that only shifts the violation is taken
-    if there is no other, since a swap begins with one. No move is taken back.
+    the next cell, so what it was least sure of goes first.
     """
-    box, moves = forecast.box, _Moves(forecast.box)
-    size = len(moves.sign) // 2 * len(forecast.high)
-    if size > LARGEST:
-        return
-    for first in range(0, len(X), _AT_ONCE // size):
-        rows = np.arange(first, min(first + _AT_ONCE // size, len(X)))
-        barred = np.zeros((len(rows), len(moves.sign)), bool)
-        for _ in range(MOST_MOVES):
-            rounded = box.rounded(X[rows])
-            values, slopes = forecast.model.values_and_slopes(box.relative(rounded))
-            failing = (forecast.excess(values) > forecast.slack).any(axis=1)
-            if not failing.any():
-                break
-            rows, barred, slopes = (
-                rows[failing],
-                barred[failing],
-                slopes if len(slopes) == 1 else slopes[failing],
-            )
-            edge, possible = moves.edges(rounded[failing])
-            distance = (
-                np.abs(edge - X[rows].take(moves.variable, 1)) if distances is None else distances[rows]
-            )
-            worth = (
-                _relief(forecast, moves, values[failing], slopes) / (distance + 0.01) * (possible & ~barred)
-            )
-            each = (worth > 0).any(axis=1).nonzero()[0]
-            rows, barred, move = rows[each], barred[each], worth[each].argmax(axis=1)
-            X[rows, moves.variable[move]] = edge[each, move] + moves.sign[move] * (
-                0.01 + distance[each, move] / 4
-            )
-            barred[np.arange(len(rows)), moves.reverse(move)] = True
+    size = int((~forecast.box.real).sum()) * len(forecast.high)
+    if size <= LARGEST:
+        for rows in np.array_split(np.arange(len(X)), 1 + len(X) * size // _AT_ONCE):
+            for _ in range(2):  # the second time, moves that were barred are open again
+                _mend_rows(forecast, X, rows, distances)
 
 
-def _relief(forecast: Forecast, moves: _Moves, values: Array, slopes: Array) -> Array:
-    """For each point and move, the violation removed, with each constraint in units of its largest move."""
+def _mend_rows(forecast: Forecast, X: Array, rows: Array, distances: Array | None) -> None:
+    """A swap begins with a move that only shifts the violation, so one is taken where there is no other.
+
+    It is not taken back, nor is any move on a curved model, and a constraint counts for more the longer it
+    has failed. That keeps the moves from going round in circles.
+    """
+    box, model, moves = forecast.box, forecast.model, _Moves(forecast.box)
+    barred = np.zeros((len(rows), len(moves.sign)), bool)
+    weights = np.ones((len(rows), len(forecast.high)))
+    for _ in range(MOST_MOVES):
+        rounded = box.rounded(X[rows])
+        values, slopes = model.values_and_slopes(box.relative(rounded))
+        failing = forecast.excess(values) > forecast.slack
+        if not (left := failing.any(axis=1)).any():
+            return
+        weights = (weights + failing / 10)[left]
+        rows, barred = rows[left], barred[left]
+        reliefs = _reliefs(forecast, moves, values[left], slopes if len(slopes) == 1 else slopes[left])
+        shifts = reliefs.sum(axis=2) <= SHIFT
+        worth = np.matmul(reliefs, weights[:, :, None])[:, :, 0]
+        edge, possible = moves.edges(rounded[left])
+        possible &= ~barred & (worth > -SHIFT) & (reliefs.max(axis=2) > SHIFT)
+        distance = np.abs(edge - X[rows].take(moves.variable, 1)) if distances is None else distances[rows]
+        worth = possible * np.maximum(worth, SHIFT) * np.where(shifts, SHIFT**2, 1.0) / (distance + 0.01)
+
+        each = (worth > 0).any(axis=1).nonzero()[0]
+        rows, barred, weights, move = rows[each], barred[each], weights[each], worth[each].argmax(axis=1)
+        past_edge = moves.sign[move] * (0.01 + distance[each, move] / 4)
+        X[rows, moves.variable[move]] = edge[each, move] + past_edge
+        barred[np.arange(len(rows)), moves.reverse(move)] = shifts[each, move] | model.curved
+
+
+def _reliefs(forecast: Forecast, moves: _Moves, values: Array, slopes: Array) -> Array:
+    """For each point, move and constraint, the violation removed, in units of the largest move's effect."""
     effects = slopes.transpose(0, 2, 1).take(moves.variable, 1)
     effects *= (moves.sign / forecast.box.width[moves.variable])[:, None]
-    before, after = (
-        np.maximum(forecast.excess(each), 0.0) for each in (values[:, None], values[:, None] + effects)
-    )
-    relief = (before - after) / (np.abs(effects).max(axis=1, keepdims=True) + 1e-300)
-    net = relief.sum(axis=2)
-    return np.where((net > -1e-4) & (relief.max(axis=2) > 1e-4), np.maximum(net, 1e-4), 0.0)
+    before = np.maximum(forecast.excess(values[:, None]), 0.0)
+    after = np.maximum(forecast.excess(values[:, None] + effects), 0.0)
+    return (before - after) / (np.abs(effects).max(axis=1, keepdims=True) + 1e-300)
 
 
 def vary(forecast: Forecast, X: Array, seen: Array, rng: np.random.Generator) -> None:
