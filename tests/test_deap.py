@@ -1,4 +1,5 @@
 import array
+import copy
 import pickle
 from multiprocessing import Pool
 
@@ -9,7 +10,7 @@ from pymoo.core.individual import Individual as PymooIndividual
 from pymoo.core.variable import Binary, Choice, Integer
 
 from pso_variants import LSERPSO, PEPSO, RPSO
-from pso_variants.deap import register
+from pso_variants.deap import register, violation
 
 creator.create("LeastFitness", base.Fitness, weights=(-1.0,))
 creator.create("MostFitness", base.Fitness, weights=(2.0,))
@@ -299,3 +300,13 @@ def test_a_checkpoint_keeps_the_termination_and_says_what_it_leaves_out():
     while not resumed.done:
         resumed.update(with_fitness(resumed.generate()))
     assert resumed.n_eval == 70
+
+
+def test_a_violation_is_a_number_that_keeps_its_constraints_inside_a_fitness():
+    class Weighted(base.Fitness):
+        weights = (-2.0, 1.0)
+
+    total = violation(G=[0.5, -3], H=-0.75, tolerance=0.25)
+    assert total == 1.0
+    kept = pickle.loads(pickle.dumps(copy.deepcopy(Weighted((total, 7.0))).values))[0]
+    assert (kept, kept.constraints.G.tolist(), kept.constraints.H.tolist()) == (1.0, [[0.5, -3]], [[-0.75]])

@@ -122,6 +122,11 @@ def test_the_comparison_example_has_a_row_for_ours_and_pymoos(output_of):
         assert 0 <= float(best) <= float(median) <= float(worst) < math.inf
 
 
+def test_the_beam_example_finds_the_best_known_design_on_both_routes(output_of):
+    costs = re.findall(r"cost (\S+) .* violation 0$", output_of("welded_beam"), re.MULTILINE)
+    assert [float(cost) for cost in costs] == pytest.approx([1.724852] * 2, rel=1e-3)
+
+
 def test_the_network_example_reports_its_error(output_of):
     assert "error" in output_of("train_network").lower()
 

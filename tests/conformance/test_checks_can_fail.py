@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from .broken import FAULTS, adapters, algorithm_with, careless, runs, strategies  # noqa: F401  # they fill FAULTS
+from .broken import FAULTS, adapters, algorithm_with, careless, runs, steering, strategies  # noqa: F401  # they fill FAULTS
 from .checks import CHECKS
 
 BROKEN = Path(__file__).parent / "broken"

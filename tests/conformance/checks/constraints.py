@@ -51,6 +51,25 @@ def check_equalities(kind):
     assert 0 < abs(result.H[0]) <= 1e-4 or result.X[0] == -2
 
 
+def check_steering_follows_a_curved_equality(kind):
+    """On both adapters alike. The least x₀ + x₁ + x₂ on the sphere of radius √3 is −3."""
+    problems = [Recorded(lambda X: X.sum(axis=1), h=lambda X: (X**2).sum(axis=1) - 3) for _ in ADAPTERS]
+    for route, problem in zip(ADAPTERS, problems):
+        result = route(small(kind), problem, 800)
+        assert_reports_the_best(result, problem)
+        assert result.CV[0] == 0
+        assert result.F[0] < -2.9
+    assert_same_points(*problems)
+
+
+def check_members_are_the_points_that_were_steered_to(kind):
+    problem = Recorded(g=wall, h=lambda X: X[:, 2] - X[:, 0] ** 3)
+    members = fast(small(kind), problem, 300).pop
+    values = dict(zip(map(tuple, problem.X), problem.F))
+    for member in members:
+        assert np.isnan(member.f) or values.get(tuple(member.X)) == member.f
+
+
 def check_no_feasible_point(kind):
     problem = Recorded(flat, g=lambda X: bowl(X) + 1)
     result = fast(small(kind), problem, 60)

@@ -1,0 +1,14 @@
+from pso_variants.variants.rpso import RPSO
+
+from . import caught_by
+
+
+@caught_by("steering_follows_a_curved_equality")
+class IsNeverSteered(RPSO):
+    steerable = False
+
+
+@caught_by("members_are_the_points_that_were_steered_to")
+class LearnsFromItsProposal(RPSO):
+    def ask(self, progress):
+        return super().ask(progress).copy()
