@@ -22,10 +22,10 @@ class Cloud:
     least_spread = 0.2  # of a whole variable, in steps, so that its neighbours are still tried
     follows_rounding = True
     twin_share = 0.1  # of the particles, which under noise are evaluated twice
-    blur = 0.24  # twins that rank further apart than this share of the cloud show that noise is taking over
+    blur = 0.28  # twins that rank further apart than this share of the cloud show that noise is taking over
     g0, g1 = 80, 7
     haste = 1.0
-    push = 2
+    push = 4
 
     def __init__(self, box: Box, rng: np.random.Generator, size: int, first: Points, noisy: bool) -> None:
         self.box, self.rng, self.noisy, n = box, rng, noisy, box.n_var

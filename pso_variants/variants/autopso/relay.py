@@ -29,7 +29,6 @@ class Relay:
     patience = 100  # generations without progress, after which it gives up too
     noisy_patience = 20  # under noise a cloud doubles its size instead
     inherit = 0
-    cfirst = 0
     later = 0.8
 
     def __init__(self, box: Box, rng: np.random.Generator, first: Points, size: int | None) -> None:
@@ -38,6 +37,7 @@ class Relay:
         self.flock: Cloud | Swarm = self.swarm
         self.members = self.first = first  # of the last flock to have finished a generation
         self.legs, self.spent, self.noisy = 0, True, False
+        self.swarm_first = bool(ranking.violation(first.scores).any())  # it does better along constraints
         self.waiting = first.X[:0]
         self.back: list[Points] = []
 
@@ -69,8 +69,9 @@ class Relay:
         box, n_var = self.box, self.box.n_var
         clouds = n_var <= self.clouds_up_to
         # A swarm would keep its lucky draws for good.
-        cloudy = clouds and (self.legs % 2 == self.cfirst or self.noisy or not self.swarms)
-        self.share = self.cloud_share if clouds and not self.legs and not self.noisy else 1.0
+        cloudy = clouds and (self.legs % 2 == self.swarm_first or self.noisy or not self.swarms)
+        first_share = 0.7 if self.swarm_first else self.cloud_share
+        self.share = first_share if clouds and not self.legs and not self.noisy else 1.0
         unknown = min(pace.left, max(self.first_leg * n_var, self.growth * pace.n_eval))
         self.evals = self.share * pace.left if pace.firm else unknown
         self.born, self.legs, self.spent = pace, self.legs + 1, False
@@ -82,7 +83,7 @@ class Relay:
             self.flock = Cloud(box, self.rng, size, self.first, self.noisy)
             self.share, self.evals = self.overtime * self.share, self.overtime * self.evals
             return
-        if self.legs > 1 + clouds:
+        if self.swarm.age:
             i = [self.swarm.scores.argmin()] if self.inherit else []
             self.swarm = Swarm(box, self.rng, Points(self.swarm.P[i], self.swarm.scores[i]))
         self.swarm.launch(self.size or Swarm.size_for(self.evals, n_var), shrinks=self.size is None)
