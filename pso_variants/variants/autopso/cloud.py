@@ -24,7 +24,7 @@ class Cloud:
     twin_share = 0.1  # of the particles, which under noise are evaluated twice
     blur = 0.28  # twins that rank further apart than this share of the cloud show that noise is taking over
     g0, g1 = 80, 7
-    haste = 1.0
+    haste = 1.4
     push = 4
 
     def __init__(self, box: Box, rng: np.random.Generator, size: int, first: Points, noisy: bool) -> None:

@@ -7,126 +7,104 @@ import numpy as np
 from ...core import ranking
 from ...core.arrays import Array, Points, Scores
 from ...core.box import Box
-from .axes import one_thread
+from .axes import mean, one_thread
 
-# In units of the trust region, the variances expected of the slope, of the change in curvature, of the cubic
-# terms, and of what is left at a point.
+# Across the region: the variances expected of the slope, of the change in curvature since the last fit, of
+# the cubic terms, and of what is left at a point.
 SLOPE, CURVATURE, CUBIC, REST = 10.0, 3.5, 0.015, 0.015
-KEEP = 2.4
-MEM = 0.8
-GEO = 0.05
-GR = 0.5
-GROW, SHRINK, LO = 2.2, 0.7, 1.0
-WH, COND = 0.6, 50
-R0 = 0.26
-NZ = 1.0
+SURE = 0.05  # the slope's variance, below which a failed step is the fault of the region's size
+FADE = 0.8  # the share of the last fit's curvature that the next one starts from
+GROW, SHRINK = 2.2, 0.7
+MOST_POINTS = 250  # in a fit
+FLOOR = 0.0
 ENOUGH = 1e-9
-WIDEN = 1
+PATIENCE = 999
 
 
 class Model:
-    """The region is x + T·z for |z| ≤ 1, relative to the box, with x the best point."""
+    """The region is x + radius·shape·z for |z| ≤ 1, relative to the box, with x the best point."""
 
     def __init__(self, box: Box, rng: np.random.Generator, known: Points) -> None:
         self.box, self.rng = box, rng
         self.X, self.scores = box.rounded(known.X), known.scores
-        self.radius, self.shape = R0, np.eye(box.n_var)  # T is their product
-        self.H = np.zeros((box.n_var, box.n_var))
+        self.radius, self.shape = 0.26, np.eye(box.n_var)
+        self.H = np.zeros((box.n_var, box.n_var))  # in `unit`s, which keep its products from overflowing
         self.unit = 0.0
-        self.promise = 0.0  # the fall that the model expects of the step; 0 for a point that only informs it
-        self.failed = False
-        self.fresh = True
-        self.noise = 0.0
+        self.begun = self.failed = self.sure = False  # failed: the last step; sure: of the slope
+        self.promise = 0.0  # the fall expected of the pending step; 0 for a point that only informs the fit
 
     @property
     def done(self) -> bool:
+        """It knows nothing of constraints, so it makes way for a descent once it meets one."""
         return self.radius < ENOUGH or bool(ranking.violation(self.scores).any())
 
     def ask(self, n: int) -> Array:
         """A step, and n − 1 points around it."""
         box, best = self.box, self.scores.argmin()
         x, T = self.X[best], self.radius * self.shape
-        self.promise, self.doubt = 0.0, 0.0
-        if self.fresh:  # the middle of the first points is likely to be better than any
-            u = ((self.X - x) / box.width).mean(axis=0)
-        else:
-            with one_thread(len(self.X)):
-                u = self._step(best, T)
-        U = u[None]
-        if n > 1:
-            around = self.rng.standard_normal((n - 1, box.n_var)).dot(T.T) * (GR / math.sqrt(box.n_var))
-            U = np.vstack([u, u * self.rng.uniform(0, 2, (n - 1, 1)) + around])
-        return box.clip(x + U * box.width)
+        self.promise = 0.0
+        with one_thread(len(self.X)):
+            # The middle of random points is likely to be better than any of them.
+            u = self._step(best, T) if self.begun else (mean(self.X) - x) / box.width
+        around = self.rng.standard_normal((n - 1, box.n_var)).dot(T.T) / (2 * math.sqrt(box.n_var))
+        return box.clip(x + np.vstack([u, around + u * self.rng.uniform(0, 2, (n - 1, 1))]) * box.width)
 
     def _step(self, best: int, T: Array) -> Array:
         box, x, inverse = self.box, self.X[best], np.linalg.inv(T)
-        low, high = (box.lo - x) / box.width, (box.hi - x) / box.width
-        Z = ((self.X - x) / box.width).dot(inverse.T)
-        near = np.einsum("ij,ij->i", Z, Z).argsort()[
-            1 : 1 + int(KEEP * (box.n_var + 1) * (box.n_var + 2) / 2)
-        ]
+        U = (self.X - x) / box.width
+        Z = U.dot(inverse.T)
+        n_near = min(int(1.2 * (box.n_var + 1) * (box.n_var + 2)), MOST_POINTS)  # 2.4 for each coefficient
+        near = np.einsum("ij,ij->i", Z, Z).argsort(kind="stable")[1 : 1 + n_near]
         y = ranking.rise(self.scores[best], self.scores[near])
-        failed = ~np.isfinite(ranking.value(self.scores[near]))
-        y[failed] = y.max()
+        y[~np.isfinite(ranking.value(self.scores[near]))] = y.max()
         self.unit = self.unit or float(y.max())
-        if not y[:2].any():  # a plateau, which only distant points can leave
-            self.doubt = math.inf
-            far = box.sample(self.rng, 20)
-            gaps = np.linalg.norm((far[:, None] - self.X) / box.width, axis=2).min(axis=1)
-            return (far[gaps.argmax()] - x) / box.width
-        g, H, doubts = fit(Z[near], y / self.unit, MEM * T.T.dot(self.H).dot(T), self.noise / self.unit)
-        if not np.isfinite(H).all():
-            self.radius = 0.0
-            return self.rng.uniform(low, high)
+        g, H, doubts = fit(Z[near], y / self.unit, FADE * T.T.dot(self.H).dot(T))
+        if not (y[:2].any() and np.isfinite(H).all()):
+            return self._far_from(U, x)  # on a plateau, only a distant point can tell anything
         self.H = inverse.T.dot(H).dot(inverse)
+        self._reshape(g, H)
+
+        low, high = (box.lo - x) / box.width, (box.hi - x) / box.width
         u = bounded_step(inverse.T.dot(g), self.H, inverse, low, high)
         z = inverse.dot(u)
-        self.length = math.sqrt(z.dot(z))
-        fall = -(g.dot(z) + z.dot(H).dot(z) / 2)
+        fall, self.length = -(g + H.dot(z) / 2).dot(z), math.sqrt(z.dot(z))
         variances, directions = np.linalg.eigh(doubts)
-        self.doubt = variances[-1]
-        self._reshape(H)
-        if fall > 0 and self.length > 1e-3 and not (self.failed and self.doubt > GEO):
+        self.sure = variances[-1] <= SURE
+        if fall > 0 and self.length > 1e-3 and (self.sure or not self.failed):
             self.promise = fall
             return u
-        # Downhill along the direction in which the slope is least known.
-        u = T.dot(directions[:, -1]) * math.copysign(GR, -g.dot(directions[:, -1]))
+        if not self.failed:
+            self.radius *= SHRINK  # it is at the model's minimum
+        # Downhill, along the direction in which the slope is least known.
+        u = T.dot(directions[:, -1]) * math.copysign(0.5, -g.dot(directions[:, -1]))
         return u if ((low <= u) & (u <= high)).all() else -u
 
-    def _reshape(self, H: Array) -> None:
+    def _far_from(self, U: Array, x: Array) -> Array:
+        candidates = (self.box.sample(self.rng, 20) - x) / self.box.width
+        return candidates[np.linalg.norm(candidates[:, None] - U, axis=2).min(axis=1).argmax()]
+
+    def _reshape(self, g: Array, H: Array) -> None:
         """Stretch the region a little where the model is flat, and keep its volume."""
         curvatures, axes = np.linalg.eigh(H)
         sizes = np.abs(curvatures)
-        if sizes.max() > 0 and WH:
-            logs = np.log(np.maximum(sizes / sizes.max(), 1 / COND)) * (-WH / 2 / len(H))
-            shape = self.shape.dot(axes * np.exp(logs - logs.mean())).dot(axes.T)
-            if np.abs(shape).max() < 1e4:
-                self.shape = shape
+        logs = np.log(np.maximum(sizes, max(sizes.max() / 50, FLOOR * np.linalg.norm(g)))) * (-0.3 / len(H))
+        shape = self.shape.dot(axes * np.exp(logs - logs.mean())).dot(axes.T)
+        if np.abs(shape).max() < 1e4:
+            self.shape = shape
 
     def tell(self, X: Array, scores: Scores) -> None:
-        """Takes any points. The first is the step."""
-        fall = -ranking.rise(self.scores.min(), scores[:1])[0] / (self.unit or 1.0)
-        if len(X) > 1:
-            fall = -ranking.rise(self.scores.min(), scores).min() / (self.unit or 1.0)
-        self.X, self.scores = (
-            np.concatenate([self.X, self.box.rounded(X)]),
-            np.concatenate([self.scores, scores]),
-        )
-        if not self.promise:
-            if not (self.failed or self.fresh or self.doubt == math.inf):
-                self.radius *= SHRINK
-            self.failed = self.fresh = False
-            return
-        self.failed = not fall > 0.1 * self.promise
-        if self.failed:
-            self.radius *= SHRINK if self.doubt <= GEO else 1.0
-        else:
-            self.radius *= max(LO, self.length * (GROW if fall > 0.6 * self.promise else 1.0))
-        self.radius = min(self.radius, 0.5)
+        fall = -ranking.rise(self.scores.min(), scores).min() / (self.unit or 1.0)
+        self.X = np.concatenate([self.X, self.box.rounded(X)])
+        self.scores = np.concatenate([self.scores, scores])
+        self.begun, self.failed = True, self.promise > 0 and not fall > 0.1 * self.promise
+        if self.failed and self.sure:
+            self.radius *= SHRINK
+        elif fall > 0.6 * self.promise > 0:
+            self.radius = min(self.radius * max(1.0, GROW * self.length), 0.5)
 
 
-def fit(Z: Array, y: Array, H: Array, noise: float) -> tuple[Array, Array, Array]:
-    """The slope g and curvature H of y ≈ g·z + z·Hz/2, given an earlier H; and the covariance of g.
+def fit(Z: Array, y: Array, H: Array) -> tuple[Array, Array, Array]:
+    """The slope g and curvature H of y ≈ g·z + z·Hz/2, given a guess at H; and the covariance of g.
 
     It is Bayesian regression, in the form whose cost follows the number of points. It works with fewer
     points than coefficients, and counts distant ones for less.

@@ -10,6 +10,10 @@ class Pace(NamedTuple):
     progress: float
     firm: bool  # whether the run is expected to end when progress reaches 1
 
+    @property
+    def budget(self) -> float:
+        return self.n_eval + self.left
+
     @staticmethod
     def of(n_eval: int, progress: float, left: float, paced: bool) -> "Pace":
         if paced and 0 < progress < 1:

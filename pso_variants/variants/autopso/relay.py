@@ -21,11 +21,11 @@ class Relay:
 
     clouds_up_to = 200  # variables; beyond, a covariance takes too long to learn
     swarms = True
-    cloud_share = 0.35  # of a known budget, for the first cloud
+    cloud_share = 0.4  # of a known budget, for the first cloud
     overtime = 1.8  # how much longer than planned a cloud may take to converge
     first_leg = 200  # evaluations a variable, where the budget is unknown
     growth = 0.7  # and later legs, as a share of all evaluations before them
-    hopeless = 100  # a flock gives up if it is behind the record by so many times its own spread
+    hopeless = 30  # a flock gives up if it is behind the record by so many times its own spread
     patience = 100  # generations without progress, after which it gives up too
     noisy_patience = 20  # under noise a cloud doubles its size instead
     inherit = 0

@@ -10,6 +10,7 @@ from ...core import parameters, ranking
 from ...core.arrays import Array, Points, Scores
 from ...core.parameters import Number
 from ...core.strategy import Strategy
+from .model import Model
 from .noise import Judge
 from .pace import Pace
 from .relay import Relay
@@ -61,9 +62,9 @@ class AutoPSO(Strategy[Parameters]):
         self.turn, self.n_moves, X = None, 0, self.record.X[:0]
         if judge.wants(pace, self.record):
             self.turn, X = judge, judge.ask(pace, self.record, relay.guesses())
-        elif scout.wants(pace, self.record, judge.noisy):
-            self.turn, X = scout, scout.ask(pace, relay.members, self.record, self.steering)
-            if scout.modelling:
+        elif scout.wants(pace, relay.members, self.record, judge.noisy, self.steering):
+            self.turn, X = scout, scout.ask()
+            if isinstance(scout.search, Model):
                 X = self._renewed(X)
         self.n_own = len(X)
 

@@ -8,8 +8,12 @@ from ...core.arrays import Array
 from ...core.box import Box
 
 CAP = 100_000  # points remembered where some variables are whole; the older half goes when it is reached
-REAL_CAP = 2_000  # where all are real, only recent points come up again
+REAL_CAP = 1_000  # where all are real, only recent points come up again
 TRIES = 8  # steps to a neighbour, before a repeat is given up
+
+
+def n_points(box: Box) -> float:
+    return math.inf if box.real.any() else math.prod(box.width.tolist())
 
 
 class Visited:
@@ -21,7 +25,7 @@ class Visited:
         self.older: set[int] = set()
         self.whole = (~box.real).nonzero()[0]
         self.salt = np.random.SFC64(0).random_raw((2, box.n_var)) | np.uint64(1)
-        self.n_points = math.inf if box.real.any() else math.prod(box.width.tolist())
+        self.n_points = n_points(box)
         self.cap = CAP if len(self.whole) else REAL_CAP
         self.unseen: Array | None = None
 

@@ -7,9 +7,9 @@ import numpy as np
 from ....core.arrays import Array, Points, Scores
 from ....core.strategy import Strategy
 from ..strategy import Parameters
+from ..sweep import Sweep, sweepable
 from ..visited import Visited
 from .move import FrontSwarm
-from .sweep import Sweep, sweepable
 
 SMALLEST, LARGEST = 12, 100  # swarm sizes
 

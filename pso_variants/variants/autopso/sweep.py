@@ -6,10 +6,10 @@ thousands. A short test comes first, so that it costs little where variables act
 
 import numpy as np
 
-from ....core import ranking
-from ....core.arrays import Array, Points, Scores
-from ....core.box import Box
-from ....core.spread import Frame
+from ...core import ranking
+from ...core.arrays import Array, Points, Scores
+from ...core.box import Box
+from ...core.spread import Frame
 
 TESTED, TRIALS = 8, 5  # the variables that are tested, and the values tried for each
 TOGETHER = 32  # variables that are searched at the same time
