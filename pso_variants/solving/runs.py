@@ -23,7 +23,9 @@ _LOOP = {
     "verbose": "progress",
     "save_history": "callback",
     "archive": "callback",
+    "evaluator": "workers",
 }
+_UNSET = ("NoneType", "Callback", "DefaultBudget", "Evaluator")  # the types of what stands there by default
 
 
 def read_algorithm(given: Any, space: Space) -> SwarmAlgorithm:
@@ -43,8 +45,7 @@ def read_algorithm(given: Any, space: Space) -> SwarmAlgorithm:
         )
     for name, keyword in _LOOP.items():
         setting = getattr(given, name)
-        unset = setting is None or setting is False or type(setting).__name__ in ("Callback", "DefaultBudget")
-        if not unset:
+        if setting is not False and type(setting).__name__ not in _UNSET:
             raise ValueError(f"solve does not use the algorithm's {name}: pass {keyword} to solve itself")
     if space.named and not (given.repair is None and (given.sampling is None or callable(given.sampling))):
         raise ValueError(
@@ -75,10 +76,10 @@ def start(algorithm: SwarmAlgorithm, space: Space, n_obj: int, limits: Limits, s
 def tell(run: Run, F: Array, C: Array, limits: Limits) -> tuple[bool, Array | None]:
     """Returns whether this completes a generation, and the points' violations."""
     if not (len(limits.sided) or len(limits.equal)):
-        return run.tell(F[:, 0]), None
+        return run.tell(ranking.objectives(F)), None
     constraints = Constraints(*limits.split(C), TOLERANCE)
     violations = constraints.violation()
-    return run.tell(F[:, 0], violations, constraints), violations
+    return run.tell(ranking.objectives(F), violations, constraints), violations
 
 
 def answer(run: Run) -> tuple[Array, Array]:
@@ -94,5 +95,4 @@ def members(run: Run) -> tuple[Array, Array]:
 
 def _rows(run: Run, points: Points | None) -> tuple[Array, Array, Array]:
     assert points is not None
-    scores = points.scores
-    return run.encoding.decode(points.X), ranking.value(scores)[:, None], ranking.violation(scores)
+    return run.encoding.decode(points.X), *ranking.table(points.scores)

@@ -34,7 +34,7 @@ class Search:
     """The run starts on a guess of how many values each function returns, and again if that was wrong."""
 
     # With the history, a checkpoint's state. docs/architecture.md says what changing it takes.
-    STORED = ("run", "seed", "widths", "shape", "paid", "nfev", "nit", "nearest", "found", "settled")
+    STORED = ("run", "seed", "widths", "shape", "paid", "nfev", "nit", "nearest", "found", "settled", "front")
 
     history: History
 
@@ -50,6 +50,7 @@ class Search:
         self.found = False  # whether any feasible point has had a value
         self.nearest: tuple[float, Array, Array, Array] | None = None  # until then: violation, x, F and C
         self.settled: str | None = None
+        self.front: tuple[int, Array] | None = None  # nfev and the front's values when it was last reviewed
         self._take_shape(told)
         self.run = self._start(self._first())
 
@@ -68,7 +69,10 @@ class Search:
         try:
             return tables(list(map(self.paid.__getitem__, rows)), self.widths, self.names)
         except Misfit as error:
-            self.paid.pop(rows[error.index])  # or a mended function could not resume
+            found = self.paid.pop(rows[error.index])  # or a mended function could not resume
+            n, size = len(self.task.sign), np.size(found[0] if isinstance(found, tuple) else found)
+            if 1 < n != size:
+                raise ValueError(f"maximize has {n} entries, but func returned {size} number(s)") from None
             raise ValueError(str(error)) from None
 
     def tell(self, X: Array, values: list[Array]) -> bool:
@@ -79,7 +83,10 @@ class Search:
         F = values[0] * self.history.sign
         C = np.concatenate(values[1:], axis=1) if len(values) > 1 else F[:, :0]
         complete, violations = runs.tell(self.run, F, C, self.limits)
-        self.history.add(F if violations is None else np.where(violations[:, None] == 0, F, np.nan))
+        counted = F if violations is None else np.where(violations[:, None] == 0, F, np.nan)
+        if shape[0] > 1:  # a point that lacks one objective has failed
+            counted = np.where(np.isnan(F).any(axis=1, keepdims=True), np.nan, counted)
+        self.history.add(counted)
         if not self.found:
             self._note_nearest(X, F, C, np.zeros(n) if violations is None else violations)
         self.paid = {i - n: each for i, each in self.paid.items() if i >= n} if len(self.paid) > n else {}

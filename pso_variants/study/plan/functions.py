@@ -49,13 +49,14 @@ class PlainFunction(Problem):
 
 def with_bounds(given: Sequence[str], words: Sequence[str], sizes: Sequence[int] | None) -> list[Any]:
     """The problems' names, with each plain function replaced by a problem for each of its sizes."""
-    boxes, found, used = _boxes(words, sizes), [], False
+    boxes, used = _boxes(words, sizes), False
+    found: list[Any] = []
     for text in given:
         spec = names.parse(text)
         if spec.name.endswith(".py"):
             raise names.unknown("function", spec.name, ())
         own = ":" in spec.name and not spec.name.lower().startswith("pymoo:")
-        func = names.loaded(spec) if own else None
+        func: Any = names.loaded(spec) if own else None
         if not names.takes_a_point(func, spec.options):
             found.append(text)
             continue
