@@ -14,6 +14,7 @@ from pso_variants.core.run import FORMAT, Run
 from pso_variants.solving import checkpoint
 
 from .samples import BOX, Logged, assert_same, bowl
+from .stored import CALLS, FIXTURES
 
 OPTIONS = {"max_evals": 150, "seed": 1}
 
@@ -177,3 +178,23 @@ def test_a_newer_format_asks_for_an_upgrade(tmp_path, header):
         archive.writestr("call.json", json.dumps(header))
     with pytest.raises(ValueError, match="upgrade"):
         solve(bowl, BOX, checkpoint=tmp_path / "newer")
+
+
+def test_the_current_format_has_every_fixture():
+    assert {path.stem for path in FIXTURES.glob(f"solve-{checkpoint.FORMAT}/*.checkpoint")} == set(CALLS)
+
+
+@pytest.mark.parametrize("stored", sorted(FIXTURES.glob("solve-*/*.checkpoint")), ids=lambda path: path.stem)
+def test_a_stored_checkpoint_opens_whole_and_runs_on(stored, tmp_path):
+    facts, (func, call, _) = json.loads(stored.with_suffix(".json").read_text()), CALLS[stored.stem]
+    call = call | {"seed": 1, "checkpoint": shutil.copy(stored, tmp_path)}
+    with pytest.raises(ZeroDivisionError) as raised:
+        solve(Logged(func, fails_at=2), **call)  # after the witness
+    opened = raised.value.result
+    assert (opened.nfev, opened.maxcv) == (facts["nfev"], pytest.approx(facts["maxcv"]))
+    np.testing.assert_allclose(opened.history[-1], facts["best"])
+
+    after = Logged(func)
+    result = solve(after, **call, callback=lambda result: result.nfev > facts["nfev"] + 50)
+    assert result.nfev == facts["nfev"] + len(after.points) - 1 > facts["nfev"] + 50
+    np.testing.assert_array_equal(result.history[: facts["nfev"] - 10], opened.history[:-10])
