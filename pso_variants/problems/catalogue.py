@@ -45,6 +45,8 @@ def list_problems(suite: str | None = None) -> list[str]:
 def get_problem(name: str, n_var: int | None = None, **options: Any) -> Problem:
     """A new pymoo problem. Its optimum, where one is known, is `pareto_front()` at `pareto_set()`.
 
+    This is not pymoo's `get_problem`, whose functions of the same names have other boxes and sizes.
+
     Args:
         name: One of `list_problems()`, such as "rastrigin", "cec2014-f9" or "ann-lorenz".
         n_var: The number of variables; 30 by default. A network task has its own.
@@ -71,4 +73,5 @@ def _unknown(name: str) -> str:
         choices += [f"{names[0]} to {names[-1]}"] if suite.startswith("cec") else names
     close = get_close_matches(name.lower(), _ENTRIES, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
-    return f"Unknown problem {name!r}.{hint} Choose from {', '.join(choices)}."
+    theirs = "pymoo's own, such as 'g6' and 'zdt1', come from pymoo.problems.get_problem."
+    return f"Unknown problem {name!r}.{hint} Choose from {', '.join(choices)}. {theirs}"

@@ -25,7 +25,8 @@ class Functions:
         self.func, self.args, self.constraints, self.batch = func, args, constraints, batch
         self.guards = [i for i, each in enumerate(constraints) if each.keep.any()]
         self.others = [i for i in range(len(constraints)) if i not in self.guards]
-        self.takes_rows = False  # whether a batch has shown that the functions do not take it for columns
+        self.takes_rows = False  # whether a batch has shown that the functions do not mean columns
+        self.widths: set[int] = set()  # of the tables that they have returned until then
 
     def fill(self, points: Any, outcomes: list[Outcome]) -> None:
         """Append each point's outcome, so that an exception leaves the earlier ones with the caller."""
@@ -53,8 +54,8 @@ class Functions:
 
     def _fill_by_batch(self, points: Any, outcomes: list[Outcome]) -> None:
         n = len(points)
-        if not self.takes_rows and isinstance(points, np.ndarray) and 1 < n == points.shape[1]:
-            # A function of one point, or of columns, would return the right shape for a square batch.
+        if not self.takes_rows and n > 1 and n in (len(points[0]), *self.widths):
+            # A function of one point, or of columns, gives the right shape wherever a table is square.
             self._fill_by_batch(points[:-1], outcomes)
             self._fill_by_batch(points[-1:], outcomes)
             return
@@ -65,7 +66,9 @@ class Functions:
         else:
             values = _per_point(self._objective_on(points))
         tables |= {i: _constraint_on(self.constraints[i], points) for i in self.others}
-        self.takes_rows |= n > 1
+        if not self.takes_rows:
+            self.widths |= {np.size(values[0]), *(table.shape[1] for table in tables.values())}
+            self.takes_rows = n > 1 and n not in self.widths
         outcomes.extend(zip(values, *(_per_point(tables[i]) for i in sorted(tables))) if tables else values)
 
     def _objectives_on(self, points: Any, rows: Array) -> list[Any]:
@@ -151,8 +154,8 @@ def _table(name: str, returned: Any, n: int, signed: bool = False) -> Array:
     if n == 1 and table.ndim == 0:
         return table.reshape(1, 1)
     raise ValueError(
-        f"with batch=True, {name} gets a row for each point and must return a value or a row for each, "
-        f"but for {n} point(s) it returned shape {values.shape}"
+        f"with batch=True, {name} gets a row for each point and must return a value or a row for each "
+        f"(or a tuple of columns), but for {n} point(s) it returned shape {values.shape}"
     )
 
 

@@ -27,6 +27,7 @@ def test_an_unknown_suite_is_refused_with_the_choices():
     ("name", "message"),
     [
         ("rastrign", r"Did you mean 'rastrigin'\?"),
+        ("zdt2", "come from pymoo.problems.get_problem"),
         ("cec2014-f31", "cec2014-f1 to cec2014-f30"),
         ("zzz", r"'zzz'\. Choose from sphere, .*cec2015-f1 to cec2015-f15, ann-siso"),
     ],

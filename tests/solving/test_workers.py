@@ -106,6 +106,12 @@ def test_a_function_of_one_point_or_of_columns_is_caught_in_a_square_batch_too(f
         solve(func, BOX, algorithm=RPSO(pop_size=size), max_evals=30, batch=True)
 
 
+def test_a_list_of_columns_is_caught_even_if_square():
+    columns = NonlinearConstraint(lambda X: [X[:, 0], X[:, 1]], 0, 1)
+    with pytest.raises(ValueError, match="a tuple of columns"):
+        solve(bowl, BOX, constraints=columns, algorithm=RPSO(pop_size=2), max_evals=20, batch=True)
+
+
 def test_a_tuple_from_a_batch_holds_columns_even_if_square():
     options = {"algorithm": RPSO(pop_size=2), "max_evals": 20, "seed": 1}
     columns = NonlinearConstraint(lambda X: (X[:, 0], X[:, 1]), [-np.inf, 0], [0, np.inf])
