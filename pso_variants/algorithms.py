@@ -6,7 +6,22 @@ conformance tests.
 
 from .pymoo.algorithm import SwarmAlgorithm as _Base
 from .variants import autopso, lserpso, pepso, rdimpso, rpso
-from .variants.comparison import clpso, cpsoh, cso, dmslpso, glpso, jaya, olpso, pso, slpso, spso2011, tlbo
+from .variants.comparison import (
+    clpso,
+    cpsoh,
+    cso,
+    dmslpso,
+    gapso,
+    glpso,
+    jaya,
+    olpso,
+    pso,
+    sdpso,
+    slpso,
+    spso2011,
+    switchingpso,
+    tlbo,
+)
 from .variants.rdimpso_several import SeveralRDIMPSO
 
 
@@ -31,6 +46,10 @@ class CPSOH(_Base, cpsoh.Parameters, strategy=cpsoh.CPSOH): ...
 class DMSLPSO(_Base, dmslpso.Parameters, strategy=dmslpso.DMSLPSO): ...
 class TLBO(_Base, tlbo.Parameters, strategy=tlbo.TLBO): ...
 class Jaya(_Base, jaya.Parameters, strategy=jaya.Jaya): ...
+
+class SwitchingPSO(_Base, switchingpso.Parameters, strategy=switchingpso.SwitchingPSO): ...
+class SDPSO(_Base, sdpso.Parameters, strategy=sdpso.SDPSO): ...
+class GAPSO(_Base, gapso.Parameters, strategy=gapso.GAPSO): ...
 # fmt: on
 
 

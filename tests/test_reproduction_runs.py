@@ -18,8 +18,8 @@ ROOT = Path(__file__).resolve().parents[1]
 def script(tmp_path, monkeypatch):
     """Its modules, with docs that have no committed runs yet."""
     monkeypatch.syspath_prepend(ROOT / "examples")
-    (tmp_path / "runs").mkdir()
-    for name in ("reproduction.md", "runs/unbacked.csv.gz"):
+    for name in ("reproduction.md", "algorithms/comparison.md", "runs/unbacked.csv.gz"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
         shutil.copy(ROOT / "docs" / name, tmp_path / name)
     for name in ("measured", "reproductions"):
         monkeypatch.setattr(import_module(name), "DOCS", tmp_path)

@@ -15,10 +15,9 @@ PLAN = {
     ("pepso", "classic"): 50,
     **{("rpso", each.name): 50 for each in PAPERS["rpso"].experiments},
     ("rdim-pso", "cec2014-d30"): 5,
-    **{
-        ("lserpso", each.name): 10 if "LSERPSO" in each.algorithms else 5
-        for each in PAPERS["lserpso"].experiments
-    },
+    ("lserpso", "gapso"): 30,
+    **{("lserpso", name): 10 for name in ("cec2015", "classic")},
+    **{("lserpso", name): 5 for name in ("gl-pso", "baselines", "ablations", "whole-steps")},
     ("rdim-pso", "cec2014-d100"): 4,
 }
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from measured import filled
+from measured import filled, markdown
 
 from pso_variants.study.report.table_formats import Table, to_markdown
 from pso_variants.study.reproduce.judging.claims import CLAIM_RULE
@@ -18,12 +18,33 @@ from . import PLAN, committed_of, unbacked
 
 def pages() -> Iterator[tuple[str, str]]:
     parts = {"rule": "\n".join(f"- {point}" for point in (*RULE, *RANK_RULE, *CLAIM_RULE))}
+    rebuilt = []
     for name, paper in PAPERS.items():
         results = Results(Stored(each, committed_of(name, each)) for each in paper.experiments)
         assessment, warnings = unbacked.filled_in(paper.assess(results))
         parts[name] = _summary(assessment, bool(warnings))
+        rebuilt += _reconstructions(assessment)
         yield f"reproduction/{name}.md", _cells(assessment, warnings)
     yield "reproduction.md", filled("reproduction.md", **parts)
+    header = [
+        "Reconstruction",
+        "Judging cells: agrees/better/worse",
+        "Runs",
+        "Cells used for choosing",
+        "Runs",
+    ]
+    page = "algorithms/comparison.md"
+    yield page, filled(page, reconstructions=markdown(header, rebuilt))
+
+
+def _reconstructions(assessment: Assessment) -> Iterator[list[object]]:
+    checks = [check for sheet in assessment.sheets for check in sheet.checks]
+    for name in dict.fromkeys(check.algorithm for check in checks if check.fitted):
+        row: list[object] = [f"[{name}](../reproduction/{assessment.paper.name}.md)"]
+        for fitted in (False, True):
+            own = [check for check in checks if (check.algorithm, check.fitted) == (name, fitted)]
+            row += [tables.split(own) or "not run", min(check.runs for check in own)]
+        yield row
 
 
 def _summary(assessment: Assessment, warned: bool) -> str:

@@ -27,6 +27,7 @@ class Experiment:
     # What is judged of a run besides its final error, by name. Each takes a row of the study's runs.
     measures: Mapping[str, Callable[[Any], float]] = field(default_factory=dict)
     plotted: str = ""  # the title of its figures, if the paper has any
+    chosen_on: tuple[str, ...] = ()  # the problems on which its reconstructions' settings were chosen
 
     def cut(self, algorithms: list[str], problems: list[str], runs: int) -> "Experiment":
         """A part of the experiment, with the same settings and budget."""

@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import product
+
+from pymoo.core.algorithm import Algorithm
 
 from pso_variants.study.reproduce.experiments import Experiment
 from pso_variants.study.reproduce.judging.claims import Claim
@@ -21,10 +24,13 @@ class Paper:
 
     def assess(self, results: Results, quick: bool = False) -> "Assessment":
         """A quick assessment has only the cells that were run, and judges no claim."""
-        if not quick:
-            return Assessment(self, results, self.sheets(results), self.claims(results), quick)
-        cut = [replace(sheet, checks=[c for c in sheet.checks if c.runs]) for sheet in self.sheets(results)]
-        return Assessment(self, results, [sheet for sheet in cut if sheet.checks], [], quick)
+        fitted = {cell for each in self.experiments for cell in product(each.algorithms, each.chosen_on)}
+        sheets = []
+        for sheet in self.sheets(results):
+            shown = (check for check in sheet.checks if check.runs or not quick)
+            if checks := [replace(c, fitted=(c.algorithm, c.row) in fitted) for c in shown]:
+                sheets.append(replace(sheet, checks=checks))
+        return Assessment(self, results, sheets, [] if quick else self.claims(results), quick)
 
 
 @dataclass(frozen=True)
@@ -36,8 +42,7 @@ class Assessment:
     quick: bool
 
     @property
-    def absent(self) -> list[str]:
-        """The paper's algorithms that this library does not have."""
-        ours = {label for experiment in self.paper.experiments for label in experiment.algorithms}
-        names = (check.algorithm for sheet in self.sheets for check in sheet.checks)
-        return [name for name in dict.fromkeys(names) if name not in ours]
+    def algorithms(self) -> dict[str, Algorithm | None]:
+        """Those in the sheets, with None for one that this library does not have."""
+        ours = {label: each for e in self.paper.experiments for label, each in e.algorithms.items()}
+        return {check.algorithm: ours.get(check.algorithm) for sheet in self.sheets for check in sheet.checks}

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from pso_variants.study.report.table_formats import to_text
+from pso_variants.study.reproduce.judging.sheets import Check
 from pso_variants.study.reproduce.paper import Assessment
 from pso_variants.study.reproduce.report import tables
 
@@ -25,7 +26,7 @@ class Reproduction:
     def cells(self) -> pd.DataFrame:
         """A row for each published cell: table, row, algorithm, paper, ours, runs, verdict, note."""
         rows = [
-            (sheet.title, c.row, c.algorithm, c.paper, c.ours, c.runs, str(c.verdict), c.note)
+            (sheet.title, c.row, c.algorithm, c.paper, c.ours, c.runs, str(c.verdict), _note(c))
             for sheet in self._assessment.sheets
             for c in sheet.checks
         ]
@@ -65,6 +66,10 @@ class Reproduction:
 
     def __repr__(self) -> str:
         return f"<Reproduction of {tables.headline(self._assessment)}>"
+
+
+def _note(check: Check) -> str:
+    return f"{check.note} {tables.FITTED * check.fitted}".strip()
 
 
 def _wrapped(text: str) -> str:

@@ -1,10 +1,12 @@
 """Run a paper's experiments as ordinary studies, one folder each."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 from pso_variants.core.parameters import Number
+from pso_variants.files import clear_leftovers, write_whole
 from pso_variants.problems import get_problem
 from pso_variants.study import compare
 from pso_variants.study.reproduce.experiments import Experiment
@@ -48,18 +50,21 @@ def reproduce(
     if not report_only:
         for experiment in chosen:  # missing data should stop it now, not hours in
             get_problem(experiment.problems[0], experiment.n_var)
-        for experiment in chosen:
-            compare(
-                experiment.algorithms,
-                experiment.problems,
-                n_var=experiment.n_var,
-                runs=experiment.runs if runs is None else runs,
-                evals=experiment.evals,
-                jobs=jobs,
-                scheduler=scheduler,
-                out=places[experiment.name],
-                progress=progress,
-            )
+        with warnings.catch_warnings():
+            # That warning is about a study's corrected tests. Here too few runs are shown as "not run".
+            warnings.filterwarnings("ignore", "With .* no difference on a single problem")
+            for each in chosen:
+                compare(
+                    each.algorithms,
+                    each.problems,
+                    n_var=each.n_var,
+                    runs=runs or each.runs,
+                    evals=each.evals,
+                    jobs=jobs,
+                    scheduler=scheduler,
+                    out=places[each.name],
+                    progress=progress,
+                )
     assessment = PAPERS[paper].assess(Results(read(e, places.get(e.name)) for e in experiments), quick)
     write_report(assessment, folder / "report.html")
     return Reproduction(assessment, folder / "report.html")
@@ -74,7 +79,8 @@ def _claim(folder: Path, paper: str) -> None:
     if (folder / "study.json").exists():
         raise ValueError(f"{folder} holds a study, whose report would be lost. Choose another folder.")
     folder.mkdir(parents=True, exist_ok=True)
-    marker.write_text(f"{paper}\n", encoding="utf-8")
+    clear_leftovers(folder)
+    write_whole({marker: f"{paper}\n"})
 
 
 def _chosen(paper: Paper, quick: bool, only: str | Sequence[str] | None) -> list[Experiment]:

@@ -92,9 +92,9 @@ def test_the_totals_add_up_or_are_marked():
 @pytest.mark.parametrize(
     ("paper", "name", "absent"),
     [
-        ("rpso", "rpso", {"Switching PSO", "SDPSO"}),
+        ("rpso", "rpso", set()),
         ("pepso", "pepso", set()),
-        ("lserpso", "lserpso", {"DMSDL-PSO", "GAPSO", "DEPSO"}),
+        ("lserpso", "lserpso", {"DMSDL-PSO", "DEPSO"}),
         ("rdim-pso", "rdim-pso-functions", set()),
         ("rdim-pso", "rdim-pso-networks", set()),
     ],

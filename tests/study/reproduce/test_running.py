@@ -29,6 +29,7 @@ def test_the_quick_slice_is_labelled_and_judges_no_claim(paper, tiny, tmp_path):
     assert "worse" in set(found.cells["verdict"])  # 200 evaluations cannot match a paper
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_the_quick_slice_says_what_chance_alone_gives(tiny, tmp_path):
     text = " ".join(str(reproduce("rpso", tmp_path, quick=True)).split())
     assert "about 0.08 of 8 cells would differ. So about one slice in 13 shows" in text  # 1 − 0.99⁸
@@ -43,6 +44,17 @@ def test_an_experiment_is_an_ordinary_study_and_the_rest_is_marked(tiny, tmp_pat
     assert set(verdicts["Table IV: CEC 2015"]) == {"not run"}
     assert "To run the rest: pso-variants reproduce rpso" in str(found)
     assert reproduce("rpso", tmp_path, report_only=True).cells.equals(found.cells)
+
+
+def test_a_reconstruction_is_labelled_and_the_cells_that_chose_it_are_marked(tiny, tmp_path):
+    found = reproduce("lserpso", tmp_path, runs=1, only="gapso")
+    page = found.report.read_text(encoding="utf-8")
+    assert "GAPSO is a reconstruction" in str(found)
+    assert "GAPSO is a reconstruction" in page
+    assert page.count("‡") == 6 + 1  # and the footnote
+    marked = found.cells[found.cells["note"].str.contains("chosen to match")]
+    assert set(marked["algorithm"]) == {"GAPSO"}
+    assert list(marked["row"]) == ["sphere", "schwefel-1.2", "rosenbrock", "quartic", "rastrigin", "griewank"]
 
 
 def test_a_folder_serves_one_paper(tiny, tmp_path):

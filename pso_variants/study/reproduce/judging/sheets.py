@@ -26,6 +26,7 @@ class Check:
     note: str = ""  # on the paper's figure
     paper_detail: str = ""
     our_detail: str = ""
+    fitted: bool = False  # whether a reconstruction's settings were chosen to match this cell
 
     @property
     def testable(self) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pso_variants.algorithms import CLPSO, GLPSO, LSERPSO, OLPSO, PSO, SPSO2011
+from pso_variants.algorithms import CLPSO, GAPSO, GLPSO, LSERPSO, OLPSO, PSO, SPSO2011
 from pso_variants.study.reproduce import published
 from pso_variants.study.reproduce.experiments import CEC2015, YAO, Experiment
 from pso_variants.study.reproduce.judging.claims import Claim, beats
@@ -37,8 +37,9 @@ EXPERIMENTS = (
     Experiment("ablations", "Tables 1 to 3", ABLATIONS, CEC2015, EVALS, RUNS),
     Experiment("whole-steps", "another reading of Table 3", REREAD, CEC2015, EVALS, RUNS),
     Experiment("baselines", "Table 4", RIVALS, CEC2015, EVALS, RUNS),
-    # That column repeats the GL-PSO article's figures, so it runs with that article's settings.
+    # These columns repeat the GL-PSO article's figures, so they run with that article's settings.
     Experiment("gl-pso", "Table 5", {"GL-PSO": GLPSO(pop_size=50)}, TWELVE, 300_000, RUNS),
+    Experiment("gapso", "Table 5", {"GAPSO": GAPSO()}, TWELVE, 300_000, RUNS, chosen_on=TWELVE[::2]),
 )
 
 
@@ -46,8 +47,8 @@ def sheets(results: Results) -> list[Sheet]:
     offset = "The paper prints function values, which are shown less the optimum."
     rings = f"Ring-2 and Ring-3 are the paper's RPSO-2 and RPSO-3. {offset}"
     borrowed = (
-        "GL-PSO runs with 50 particles and 300,000 evaluations, as in its own article, whose figures this "
-        "column repeats."
+        "GL-PSO and GAPSO run with 50 particles and 300,000 evaluations, as in the GL-PSO article, whose "
+        "figures these columns repeat."
     )
     reading = "The paper's figures are those of SERPSO, and ours are with whole_steps=True."
     table = {number: published.rows("lserpso", table=number) for number in range(1, 6)}
@@ -78,6 +79,7 @@ def claims(results: Results) -> list[Claim]:
         step("Local search helps on f1-f3, f6 and f8-f14", "LSERPSO", "SERPSO", (1, 2, 3, 6, *range(8, 15))),
         beats("LSERPSO beats the other variants on CEC 2015", results, OWN, RIVALS, CEC2015),
         beats("It beats GL-PSO on most classic functions", results, OWN, ["GL-PSO"], TWELVE),
+        beats("It beats the reconstruction of GAPSO there", results, OWN, ["GAPSO"], TWELVE),
     ]
 
 

@@ -18,7 +18,7 @@ from pso_variants.study.reproduce.judging.sheets import Check, Sheet, mean_check
 from pso_variants.study.reproduce.paper import Paper
 from pso_variants.study.reproduce.published import Row
 from pso_variants.study.reproduce.results import Results
-from pso_variants.study.statistics.rank_tests import SignedRank, signed_rank
+from pso_variants.study.statistics.rank_tests import SignedRank, signed_lead, signed_rank
 
 RUNS = 30
 OWN = "RDIM-PSO"
@@ -113,9 +113,9 @@ def _mean(results: Results, algorithm: str, problem: str) -> float:
     return float(results.ranked_errors(algorithm, problem).mean())
 
 
-def _signed_ranks(results: Results, rival: str) -> SignedRank:
-    """Of the amounts by which the rival's mean errors exceed RDIM-PSO's."""
-    return signed_rank([_mean(results, rival, each) - _mean(results, OWN, each) for each in CEC2014])
+def _gains(results: Results, rival: str) -> list[float]:
+    """On each function, by how much the rival's mean error exceeds RDIM-PSO's."""
+    return [_mean(results, rival, problem) - _mean(results, OWN, problem) for problem in CEC2014]
 
 
 def _ranking(results: Results, problems: Sequence[str], ties: str) -> dict[str, tuple[float, float]]:
@@ -165,7 +165,7 @@ def _across(results: Results, row: Row) -> Check:
     check = Check(f"f1-f30 (Table {row['table']})", rival, spelt(paper), runs=runs)
     if not check.testable:
         return check
-    ours = _signed_ranks(results, rival)
+    ours = signed_rank(_gains(results, rival))
     return replace(check, ours=spelt(ours), verdict=ranks.judge_signed_ranks(paper, ours, len(CEC2014)))
 
 
@@ -211,8 +211,8 @@ def _significant(results: Results, n_var: int) -> Claim:
     claim = Claim(statement, "the signed-rank test over 30 functions", runs)
     if not claim.testable:
         return claim
-    ours = [_signed_ranks(results, rival) for rival in rivals]
-    better = [test.p < ranks.ALPHA and test.r_plus > test.r_minus for test in ours]
+    gains = [_gains(results, rival) for rival in rivals]
+    better = [signed_rank(each).p < ranks.ALPHA and signed_lead(each) > 0 for each in gains]
     missed = ", ".join(rival for rival, beaten in zip(rivals, better) if not beaten)
     return claim.judged(
         better, f"than {sum(better)} of {len(rivals)}" + (f"; not {missed}" if missed else "")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pso_variants.algorithms import LDIWPSO, PSO, RPSO, TVACPSO, ConstrictionPSO
+from pso_variants.algorithms import LDIWPSO, PSO, RPSO, SDPSO, TVACPSO, ConstrictionPSO, SwitchingPSO
 from pso_variants.study.reproduce import published
 from pso_variants.study.reproduce.experiments import CEC2015, YAO, Experiment
 from pso_variants.study.reproduce.judging.claims import Claim, beats
@@ -23,6 +23,7 @@ RIVALS = {
     "PSO-TVAC": TVACPSO(pop_size=30, boundary="clip"),
     "PSO-CK": ConstrictionPSO(pop_size=30, boundary="clip"),
 }
+REBUILT = {"Switching PSO": SwitchingPSO(boundary="clip"), "SDPSO": SDPSO(boundary="clip")}
 OWN = {"RPSO": RPSO(pop_size=30)}
 # PSO-TVAC treats the bounds differently, so only this control shows what the noise itself does.
 SILENT = {"RPSO without noise": RPSO(pop_size=30, noise_variance=0.0)}
@@ -31,6 +32,7 @@ EXPERIMENTS = (
     Experiment("classic", "Table III", OWN | RIVALS, EIGHT, EVALS, RUNS),
     Experiment("cec2015", "Table IV", OWN | {"PSO": RIVALS["PSO"]}, SIX, EVALS, RUNS),
     Experiment("no-noise", "a control that the paper lacks", SILENT, EIGHT, EVALS, RUNS),
+    Experiment("reconstructions", "Table III", REBUILT, EIGHT, EVALS, RUNS, chosen_on=EIGHT[::2]),
 )
 
 
@@ -59,6 +61,7 @@ def _ratio(results: Results, row: published.Row) -> Check:
 def claims(results: Results) -> list[Claim]:
     return [
         beats("RPSO beats the other variants on the classic functions", results, OWN, RIVALS, EIGHT),
+        beats("It also beats the two reconstructions there", results, OWN, REBUILT, EIGHT),
         _best_ratio(results, ["sphere", "rosenbrock", "schwefel-1.2", "penalized-1", "step"]),
         beats("It beats plain PSO on all six of CEC 2015", results, OWN, ["PSO"], SIX, everywhere=True),
         beats("The noise helps: RPSO beats itself without it", results, OWN, SILENT, EIGHT),

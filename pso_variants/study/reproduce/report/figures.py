@@ -25,7 +25,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 def convergence(stored: Stored) -> Figure:
     """Figures 4, 17, 19 and 21, with the median run where the paper has the mean."""
     analysis = Analysis(stored.runs, TINY, ALPHA)
-    return next(Plots(analysis, analysis.algorithms[0]).convergence())
+    return next(Plots(analysis).convergence())
 
 
 @plot_style()

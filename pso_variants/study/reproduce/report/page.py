@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from pso_variants.files import write_whole
 from pso_variants.study.report.page import (
     Html,
     bullets,
@@ -41,7 +42,7 @@ def write_report(assessment: Assessment, path: Path) -> None:
     for stored in assessment.results.stored.values():
         body += _figures(stored)
     body.append(section("The verdict's rule", bullets([*RULE, *RANK_RULE, *CLAIM_RULE])))
-    path.write_text(page(headline, *body), encoding="utf-8")
+    write_whole({path: page(headline, *body)})
 
 
 def _sheet(sheet: Sheet) -> Html:

@@ -12,6 +12,7 @@ from pso_variants.study.reproduce.paper import Assessment
 from pso_variants.study.reproduce.results import Stored
 from pso_variants.study.text import count
 
+FITTED = "A reconstruction, whose unknown settings were chosen to match this cell: agreement proves little."
 _MARKS = {Verdict.BETTER: "+", Verdict.WORSE: "-"}
 
 
@@ -46,8 +47,10 @@ def notes(assessment: Assessment) -> list[str]:
             "This is a quick slice: a few runs of a few cells, with the paper's settings. It is not a "
             "reproduction of the paper, and no claim is judged. docs/reproduction.md has the full runs."
         )
-    if assessment.absent:
-        found.append(f"Not in this library, so never run: {', '.join(assessment.absent)}.")
+    algorithms = assessment.algorithms.items()
+    found += [f"{name} is {each.caveat}." for name, each in algorithms if each and hasattr(each, "caveat")]
+    if absent := [name for name, each in algorithms if each is None]:
+        found.append(f"Not in this library, so never run: {', '.join(absent)}.")
     for name, stored in assessment.results.stored.items():
         if stored.failed:
             found.append(f"{count(stored.failed, 'run')} of {name} ended in an error, left out here.")
@@ -67,14 +70,19 @@ def counts_table(assessment: Assessment) -> Table:
 
     def row(sheet: Sheet) -> list[str]:
         tally = Counter(check.verdict for check in sheet.checks)
-        mine = [c.verdict for c in sheet.checks if c.algorithm == own and c.verdict != Verdict.NOT_RUN]
-        split = "/".join(str(mine.count(v)) for v in (Verdict.AGREES, Verdict.BETTER, Verdict.WORSE))
+        mine = split(check for check in sheet.checks if check.algorithm == own)
         runs = _range(check.runs for check in sheet.checks if check.verdict != Verdict.NOT_RUN)
-        return [sheet.title, runs, *(str(tally[verdict]) for verdict in Verdict), split if mine else ""]
+        return [sheet.title, runs, *(str(tally[verdict]) for verdict in Verdict), mine]
 
     header = ["Table", "Runs", *(verdict.capitalize() for verdict in Verdict), f"{own} alone"]
     caption = f"Cells by verdict. The last column is agrees/better/worse for {own}'s own cells."
     return Table(header, [row(sheet) for sheet in assessment.sheets], caption)
+
+
+def split(checks: Iterable[Check]) -> str:
+    """As agrees/better/worse, or nothing if none is judged."""
+    found = [check.verdict for check in checks if check.testable]
+    return "/".join(str(found.count(each)) for each in Verdict if each != Verdict.NOT_RUN) if found else ""
 
 
 def progress_table(assessment: Assessment) -> Table:
@@ -119,7 +127,9 @@ def sheet_table(sheet: Sheet) -> Table:
 
 
 def footnotes(sheet: Sheet) -> list[str]:
-    return [f"† {check.row}, {check.algorithm}: {check.note}" for check in sheet.checks if check.note]
+    found = [f"† {check.row}, {check.algorithm}: {check.note}" for check in sheet.checks if check.note]
+    names = dict.fromkeys(check.algorithm for check in sheet.checks if check.fitted)
+    return [*found, *(f"‡ {name}: {FITTED}" for name in names)]
 
 
 def _grid(sheet: Sheet) -> Table:
@@ -146,7 +156,7 @@ def _grid(sheet: Sheet) -> Table:
 
 
 def _printed(check: Check) -> str:
-    return f"{check.paper} †" if check.note else check.paper
+    return check.paper + " †" * bool(check.note) + " ‡" * check.fitted
 
 
 def _range(values: Iterable[int]) -> str:

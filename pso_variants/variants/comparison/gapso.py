@@ -1,0 +1,91 @@
+"""A reconstruction of GAPSO: Premalatha and Natarajan, Int. J. Open Problems Compt. Math. 2(4), 2009."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ...core.arrays import Array, Scores
+from ...core.parameters import Acceleration, Count, Inertia, Share, Size, SpeedLimit, at
+from ...core.strategy import Swarm, SwarmParameters
+
+TOURNAMENT = 4  # the chromosomes of which the best becomes a parent
+
+
+@dataclass(kw_only=True, eq=False)
+class Parameters(SwarmParameters):
+    """A reconstruction of GAPSO: a genetic algorithm runs beside a swarm, and helps when that stalls.
+
+    The article was not at hand, and the genetic operators are our choice.
+
+    pop_size: the number of particles, and of chromosomes. A generation costs twice as many evaluations.
+    w, c1, c2: the inertia weight and the pulls to the personal and the global best, each a number or
+        (start, end).
+    crossover_rate: the chance that a parent is crossed with another.
+    mutation_rate: the chance that a variable of a child is redrawn.
+    gap: the generations without a new global best after which that is crossed with a chromosome.
+    v_max: the speed limit, as a share of each variable's range, or None.
+    boundary: "stop", "clip", "bounce", "redraw" or "skip", for a coordinate that leaves the box.
+    """
+
+    caveat: ClassVar[str] = "a reconstruction, made without its article, so its authors' results may differ"
+
+    pop_size: Size = 50
+    w: Inertia = (0.9, 0.4)
+    c1: Acceleration = 2.0
+    c2: Acceleration = 2.0
+    crossover_rate: Share = 0.5
+    mutation_rate: Share = 0.05
+    gap: Count = 7
+    v_max: SpeedLimit = 1.0
+
+
+class GAPSO(Swarm[Parameters]):
+    can_stick = False  # its mutation redraws variables
+
+    def start(self, X: Array, scores: Scores) -> None:
+        super().start(X, scores)
+        self.chromosomes, self.fitness = X.copy(), scores.copy()
+        self.breeding = True  # a generation is a batch of children, and then the swarm's
+        self.stall = 0
+
+    def ask(self, progress: float) -> Array:
+        return self._children() if self.breeding else super().ask(progress)
+
+    def tell(self, X: Array, scores: Scores) -> bool:
+        self.breeding = not self.breeding
+        if self.breeding:
+            return super().tell(X, scores)
+        children, fitness, elite, worst = X.copy(), scores.copy(), self.fitness.argmin(), scores.argmax()
+        children[worst], fitness[worst] = self.chromosomes[elite], self.fitness[elite]
+        self.chromosomes, self.fitness = children, fitness
+        return False
+
+    def _children(self) -> Array:
+        p, rng, box = self.p, self.rng, self.box
+        parents = self._selected(p.pop_size)
+        mates = np.where(rng.random((p.pop_size, 1)) < p.crossover_rate, np.roll(parents, 1, 0), parents)
+        children = self._crossed(parents, mates)
+        i, d = (rng.random(children.shape) < p.mutation_rate).nonzero()
+        children[i, d] = box.lo[d] + rng.random(len(d)) * box.width[d]
+        return box.clip(children)
+
+    def _selected(self, n: int) -> Array:
+        drawn = (self.rng.random((n, TOURNAMENT)) * self.p.pop_size).astype(int)
+        return self.chromosomes.take(drawn[np.arange(n), self.fitness[drawn].argmin(axis=1)], 0)
+
+    def _crossed(self, heads: Array, tails: Array) -> Array:
+        """One-point crossover."""
+        cut = 1 + (self.rng.random((len(heads), 1)) * (self.box.n_var - 1)).astype(int)
+        return np.where(np.arange(self.box.n_var) < cut, heads, tails)
+
+    def move(self, progress: float) -> None:
+        p, swarm = self.p, self.swarm
+        swarm.fly(at(p.w, progress), (at(p.c1, progress), swarm.pbest), (at(p.c2, progress), swarm.gbest))
+        if self.stall >= p.gap:
+            swarm.X[swarm.leader], self.stall = self._crossed(swarm.gbest[None], self._selected(1))[0], 0
+
+    def learn(self, scores: Scores) -> None:
+        swarm = self.swarm
+        self.stall = 0 if scores.min() < swarm.pbest_score[swarm.leader] else self.stall + 1
+        swarm.remember(scores)

@@ -1,0 +1,57 @@
+"""A reconstruction of switching PSO: Tang, Wang and Fang, Expert Systems with Applications 38, 2011."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.parameters import Share, Size
+from ...core.strategy import Swarm, SwarmParameters
+
+# c1 and c2 in each state: convergence, exploitation, exploration and jumping out.
+PULLS = ((2.0, 2.0), (2.1, 1.9), (2.2, 1.8), (1.8, 2.2))
+
+
+@dataclass(kw_only=True, eq=False)
+class Parameters(SwarmParameters):
+    """A reconstruction of switching PSO: the swarm's shape and a Markov chain set the coefficients.
+
+    The article was not at hand, and its second component, a multi-learning step, is missing.
+
+    pop_size: the number of particles.
+    stay: the chance that the chain keeps the state that the swarm's shape gives.
+    v_max: the speed limit, as a share of each variable's range, or None.
+    boundary: "stop", "clip", "bounce", "redraw" or "skip", for a coordinate that leaves the box.
+    """
+
+    caveat: ClassVar[str] = "a reconstruction, made without its article, so its authors' results may differ"
+
+    pop_size: Size = 30
+    stay: Share = 0.9
+
+
+class SwitchingPSO(Swarm[Parameters]):
+    def move(self, progress: float) -> None:
+        E = evolutionary_factor(self.box.relative(self.swarm.X), self.swarm.leader)
+        state = min(int(4 * E), 3)
+        if self.rng.random() >= self.p.stay:
+            neighbours = [each for each in (state - 1, state + 1) if 0 <= each <= 3]
+            state = neighbours[int(self.rng.random() * len(neighbours))]
+        (c1, c2), (pbest, gbest) = PULLS[state], self.attractors(state)
+        self.swarm.fly(0.4 + 0.5 * E, (c1, pbest), (c2, gbest))
+
+    def attractors(self, state: int) -> tuple[Array, Array]:
+        return self.swarm.pbest, self.swarm.gbest
+
+    def extra_floats(self) -> int:
+        return self.p.pop_size**2
+
+
+def evolutionary_factor(U: Array, best: int) -> float:
+    """0 if particle `best` is the most central, and 1 if it is the most remote (Zhan and others 2009)."""
+    from scipy.spatial.distance import cdist  # slow to import
+
+    d = cdist(U, U).sum(axis=1)
+    span = np.ptp(d)
+    return float((d[best] - d.min()) / span) if span else 0.0
