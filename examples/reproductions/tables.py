@@ -50,7 +50,7 @@ def _reconstructions(assessment: Assessment) -> Iterator[list[object]]:
 def _summary(assessment: Assessment, warned: bool) -> str:
     name = assessment.paper.name
     headline = f"{tables.headline(assessment)} ([cell by cell](reproduction/{name}.md))."
-    parts = [" ".join([headline, *tables.notes(assessment)]), *[unbacked.LEGEND] * warned]
+    parts = ["\n".join([headline, *tables.notes(assessment)]), *[unbacked.LEGEND] * warned]
     rows = [[*tables.progress(each), str(PLAN[name, key])] for key, each in assessment.results.stored.items()]
     header = ["Experiment", "For", "Evaluations", "Runs committed", "Paper's runs", "Planned"]
     shown = tables.claims_table(assessment), tables.counts_table(assessment), Table(header, rows, labels=2)
