@@ -50,7 +50,7 @@ def _mend_rows(forecast: Forecast, X: Array, rows: Array, distances: Array | Non
     box, model, moves = forecast.box, forecast.model, _Moves(forecast.box)
     barred = np.zeros((len(rows), len(moves.sign)), bool)
     weights = np.ones((len(rows), len(forecast.high)))
-    for _ in range(MOST_MOVES):
+    for _ in range(min(len(moves.sign) + 8, MOST_MOVES)):
         rounded = box.rounded(X[rows])
         values, slopes = model.values_and_slopes(box.relative(rounded))
         failing = forecast.excess(values) > forecast.slack
