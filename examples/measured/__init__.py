@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -12,7 +13,9 @@ DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 def load(name: str) -> pd.DataFrame:
     """The rows of docs/runs/<name>.csv.gz."""
-    return pd.read_csv(DOCS / "runs" / f"{name}.csv.gz", float_precision="round_trip")
+    with warnings.catch_warnings():  # pandas 3.1 deprecates the keyword, and earlier ones round without it
+        warnings.filterwarnings("ignore", "The 'float_precision'")
+        return pd.read_csv(DOCS / "runs" / f"{name}.csv.gz", float_precision="round_trip")
 
 
 def save(name: str, rows: pd.DataFrame) -> None:

@@ -1,1 +1,1 @@
-"""What every algorithm shares. Imports NumPy alone; docs/architecture.md has the rules."""
+"""What every algorithm shares. Loads only NumPy at first; docs/architecture.md has the rules."""

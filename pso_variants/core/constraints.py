@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, scattered
 
 
 class Constraints(NamedTuple):
@@ -35,6 +35,19 @@ class Constraints(NamedTuple):
 
     def rows(self, chosen: Array | slice) -> "Constraints":
         return Constraints(self.G[chosen], self.H[chosen], self.tolerance)
+
+    def scattered(self, rows: Array, n: int) -> "Constraints":
+        """These as the given rows of n points, of which the others are unknown."""
+        return Constraints(
+            scattered(self.G, rows, n, np.nan), scattered(self.H, rows, n, np.nan), self.tolerance
+        )
+
+    def behind(self, earlier: "Constraints | None", n: int) -> "Constraints":
+        """These behind those of n earlier points. A warm start may have had other columns, or none."""
+        shapes = [(n, table.shape[1]) for table in (self.G, self.H)]
+        if earlier is not None and [earlier.G.shape, earlier.H.shape] == shapes:
+            return Constraints.joined([earlier, self])
+        return self.scattered(np.arange(len(self.G)) + n, len(self.G) + n)
 
     @staticmethod
     def joined(parts: Sequence["Constraints"]) -> "Constraints":

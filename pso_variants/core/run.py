@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import ranking
-from .arrays import Array, Points, Scores
+from .arrays import Array, Points, Scores, scattered
 from .constraints import Constraints
 from .encoding import Encoding
 from .lenience import UNTIL, Lenience
@@ -213,7 +213,7 @@ class Run:
         if strategy.steering is not None:
             strategy.steering.learning, self.late = False, progress >= UNTIL
         X = strategy.ask(progress)
-        if self.rescue is not None and strategy.steerable:
+        if self.rescue is not None and strategy.steerable and strategy.can_stick:
             self.rescue.scatter(self.encoding.box, X, strategy.members().X[0], strategy.rng)
         return X if strategy.steering is None or not strategy.steerable else strategy.steer(X)
 
@@ -229,7 +229,7 @@ class Run:
         if constraints is not None and self.strategy.steering is not None:
             self.strategy.steering.record(Z, constraints)
             if self.told is not None:
-                constraints = Constraints.joined([self._told_constraints(constraints), constraints])
+                constraints = constraints.behind(self.told_constraints, len(self.told))
             self.strategy.constraints = constraints
             self.told_constraints = constraints if len(constraints.G) < len(batch) else None
         if self.told is not None:
@@ -248,15 +248,6 @@ class Run:
         """The rows of the first batch that the strategy starts with, in their order."""
         return np.sort(scores.argsort(kind="stable")[: self.strategy.p._swarm_size(self.encoding.box.n_var)])
 
-    def _told_constraints(self, like: Constraints) -> Constraints:
-        """Those of the rows told before. A warm start may have had other columns, or none."""
-        assert self.told is not None
-        shapes = [(len(self.told), table.shape[1]) for table in (like.G, like.H)]
-        known = self.told_constraints
-        if known is not None and [known.G.shape, known.H.shape] == shapes:
-            return known
-        return like._replace(G=np.full(shapes[0], np.nan), H=np.full(shapes[1], np.nan))
-
     def _hand_over(self, batch: Array, scores: Scores) -> bool:
         if self.part_of is not None:
             batch, scores = self._made_whole(batch, scores, *self.part_of)
@@ -264,7 +255,7 @@ class Run:
         if self.started:
             strategy = self.strategy
             complete = strategy.tell(batch, scores if strategy.steering is None else self._lenient(scores))
-            if self.rescue is not None or (strategy.can_stick and batch[0, 0] == batch[-1, 0]):
+            if strategy.can_stick and (self.rescue is not None or batch[0, 0] == batch[-1, 0]):
                 rescue = self.rescue or Rescue()
                 watching = rescue.note(self.encoding.box, batch, strategy.members().X, complete)
                 self.rescue = rescue if watching else None
@@ -288,15 +279,10 @@ class Run:
         return self.lenience.apply(strategy, scores, constraints, errors)
 
     def _made_whole(self, part: Array, scores: Scores, whole: Array, rows: Array) -> Points:
-        def spread(told: Array, missing: Any) -> Array:
-            filled = np.full((len(whole), *told.shape[1:]), missing)
-            filled[rows] = told
-            return filled
-
         whole[rows] = part
-        if (known := self.strategy.constraints) is not None:
-            self.strategy.constraints = known._replace(G=spread(known.G, np.nan), H=spread(known.H, np.nan))
-        return Points(whole, spread(scores, ranking.worst(np.array(self.best_score))))
+        if self.strategy.constraints is not None:
+            self.strategy.constraints = self.strategy.constraints.scattered(rows, len(whole))
+        return Points(whole, scattered(scores, rows, len(whole), ranking.worst(np.array(self.best_score))))
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": FORMAT, **vars(self)}

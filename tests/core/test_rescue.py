@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pso_variants import CPSOH, CSO, GLPSO, LSERPSO, PSO, RDIMPSO, RPSO
+from pso_variants import CPSOH, CSO, GAPSO, GLPSO, LSERPSO, PSO, RDIMPSO, RPSO
 from pso_variants.core.box import Box
 from pso_variants.core.rescue import PATIENCE, Rescue
 
@@ -49,3 +49,9 @@ def test_an_algorithm_that_moves_on_by_itself_is_left_alone():
     result = fast(GLPSO(pop_size=4, boundary="stop"), Recorded(lambda X: X.sum(axis=1), n_var=1), 1000)
     assert result.F[0] == -5
     assert result.algorithm._run.rescue is None
+
+
+def test_mutations_beside_a_stuck_swarm_do_not_hide_it():
+    result = fast(GAPSO(), Recorded(lambda X: ((X - 3) ** 2).sum(axis=1), n_var=2, xl=0, xu=1e9), 20_000)
+    assert result.F[0] < 1e-3
+    assert result.algorithm._run.rescue.tries

@@ -41,8 +41,6 @@ class Parameters(SwarmParameters):
 
 
 class GAPSO(Swarm[Parameters]):
-    can_stick = False  # its mutation redraws variables
-
     def start(self, X: Array, scores: Scores) -> None:
         super().start(X, scores)
         self.chromosomes, self.fitness = X.copy(), scores.copy()
@@ -50,6 +48,7 @@ class GAPSO(Swarm[Parameters]):
         self.stall = 0
 
     def ask(self, progress: float) -> Array:
+        self.can_stick = not self.breeding  # children mutate, but the swarm is still stuck
         return self._children() if self.breeding else super().ask(progress)
 
     def tell(self, X: Array, scores: Scores) -> bool:
