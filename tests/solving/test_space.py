@@ -34,6 +34,7 @@ def test_whole_and_fixed_variables():
     )
     assert result.x == pytest.approx([1, 1.3, 4], abs=1e-4)
     assert {x[0] for x in func.points} <= {-2, -1, 0, 1, 2, 3} and {x[2] for x in func.points} == {4}
+    assert "-0.0" not in {str(x[0]) for x in func.points}
 
 
 def test_starting_points_come_first_and_whole_ones_are_rounded():
