@@ -16,7 +16,7 @@ SURE = 0.05  # the slope's variance, below which a failed step is the fault of t
 FADE = 0.8  # the share of the last fit's curvature that the next one starts from
 GROW, SHRINK = 2.2, 0.7
 MOST_POINTS = 250  # in a fit
-FLOOR = 0.0
+FLOOR = 0.1
 ENOUGH = 1e-9
 PATIENCE = 999
 
@@ -137,7 +137,7 @@ def ball_step(g: Array, H: Array) -> Array:
 
 def bounded_step(g: Array, H: Array, inverse: Array, low: Array, high: Array) -> Array:
     """Likewise with |inverse·u| ≤ 1. Variables that pass a bound are held there, and the rest go on."""
-    u, free = np.zeros(len(g)), np.ones(len(g), bool)
+    u, free = np.zeros(len(g)), np.where(g > 0, low, high) != 0
     while free.any():
         T = np.zeros((len(g), np.count_nonzero(free)))
         T[free] = np.linalg.inv(np.linalg.qr(inverse[:, free], "r"))
