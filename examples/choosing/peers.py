@@ -1,62 +1,88 @@
-"""BBOB and minionpy's L-SHADE in pymoo's clothes, so that one study can hold them all."""
+"""Other libraries' solvers. Each runs until the task raises `Over`."""
 
-import functools
+import contextlib
 import math
+import warnings
+from functools import partial
 
-import ioh
-import minionpy
 import numpy as np
-from pymoo.core.algorithm import Algorithm
-from pymoo.core.problem import Problem
-from pymoo.core.result import Result
+from scipy.optimize import Bounds, minimize
 
-from pso_variants.study.runs.meter import BudgetSpent
+from .tasks import Over, Task
 
 
-class BBOB(Problem):
-    """As in COCO, a run ends once it has reached the last target, since it cannot score any higher."""
-
-    def __init__(self, function: int, instance: int, n_var: int) -> None:
-        super().__init__(n_var=n_var, xl=-5.0, xu=5.0)
-        self.function, self.instance, self.solved = function, instance, False
-
-    def _evaluate(self, X, out, *args, **kwargs):
-        if self.solved:
-            raise BudgetSpent
-        native = _native(self.function, self.instance, self.n_var)
-        out["F"] = np.array(native(X.tolist()))
-        self.solved = bool(out["F"].min() - native.optimum.y < 1e-8)
-
-    def _calc_pareto_front(self):
-        return np.array([[_native(self.function, self.instance, self.n_var).optimum.y]])
+def restarted(task: Task, seed: int, method: str) -> None:
+    """One of SciPy's local solvers, from one random point after another."""
+    rng, bounds = np.random.default_rng(seed), Bounds(task.lo, task.hi)
+    with warnings.catch_warnings(action="ignore"):
+        while True:
+            minimize(lambda x: task(x)[0], rng.uniform(task.lo, task.hi), method=method, bounds=bounds)
 
 
-_native = functools.cache(ioh.get_problem)  # ioh's problems cannot be pickled, so they are kept outside
+def pycma(task: Task, seed: int) -> None:
+    """With restarts that double the population. Under noise its answer is the mean of its best run."""
+    with warnings.catch_warnings(action="ignore"):
+        import cma
+
+        rng, width, latest, ends = np.random.default_rng(seed), task.hi - task.lo, [], []
+        options = {"bounds": [task.lo, task.hi], "CMA_stds": width, "seed": seed + 1, "verbose": -9}
+        options |= {"integer_variables": list(range(task.n_whole)), "verb_log": 0}
+
+        def note(search) -> None:
+            if search not in latest:
+                latest[:] = [search]
+                ends.append(None)
+            if task.noisy:
+                ends[-1] = np.median(search.fit.fit), search.result.xfavorite
+
+        with contextlib.suppress(Over):
+            cma.fmin2(
+                lambda x: task(x)[0],
+                lambda: task.lo + width * rng.uniform(0.1, 0.9, len(width)),
+                0.2,
+                options,
+                restarts=20,
+                parallel_objective=lambda X: task(X).tolist(),
+                callback=note,
+            )
+    if task.noisy:
+        task.returned(min(ends, key=lambda end: end[0])[1])
 
 
-class LSHADE(Algorithm):
-    """minionpy's defaults, which start with 18 members a variable; or, `resized`, as many as AutoPSO does."""
+def lshade(task: Task, seed: int, resized: bool = False) -> None:
+    """minionpy's, which starts with 18 members a variable; or, resized, with 0.18·√(budget × variables)."""
+    import minionpy
 
-    def __init__(self, resized: bool = False) -> None:
-        super().__init__()
-        self.resized = resized
+    options = {"x_tol": 0.0}  # no stop before the budget
+    if resized:
+        options["population_size"] = max(12, int(0.18 * math.sqrt(task.budget * len(task.lo))))
+    margin = 0.499 * (np.arange(len(task.lo)) < task.n_whole)  # gives each whole value an equal share
+    bounds = list(zip(task.lo - margin, task.hi + margin))
+    search = minionpy.LSHADE(
+        lambda X: task(X).tolist(), bounds, maxevals=task.budget, seed=seed, options=options
+    )
+    try:
+        search.optimize()
+    except RuntimeError as error:  # minionpy hands on every exception as this
+        if Over.__name__ not in str(error):
+            raise
 
-    def run(self) -> Result:
-        problem, budget = self.problem, int(self.termination.n_max_evals)
-        options = {"x_tol": 0.0}  # no stop before the budget
-        if self.resized:
-            options["population_size"] = max(12, int(0.18 * math.sqrt(budget * problem.n_var)))
-        search = minionpy.LSHADE(
-            lambda X: problem.evaluate(np.array(X), return_values_of=["F"])[:, 0].tolist(),
-            list(zip(problem.xl, problem.xu)),
-            maxevals=budget,
-            seed=self.seed % 2**31,
-            options=options,
-        )
-        try:
-            search.optimize()
-        except RuntimeError as error:  # minionpy hands on every exception as this
-            if BudgetSpent.__name__ not in str(error):
-                raise
-            raise BudgetSpent from None
-        return Result()
+
+def tpe(task: Task, seed: int) -> None:
+    import optuna
+
+    def objective(trial) -> float:
+        return task([trial.suggest_float(f"x{j}", *ends) for j, ends in enumerate(zip(task.lo, task.hi))])[0]
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed)).optimize(objective, task.budget)
+
+
+PEERS = {
+    "COBYQA": partial(restarted, method="COBYQA"),
+    "SLSQP": partial(restarted, method="SLSQP"),
+    "pycma": pycma,
+    "L-SHADE": lshade,
+    "L-SHADE, resized": partial(lshade, resized=True),
+    "TPE": tpe,
+}

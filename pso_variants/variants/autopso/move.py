@@ -10,36 +10,37 @@ from ...core.box import Box
 from .axes import principal_axes
 
 SMALLEST, LARGEST = 10, 600  # swarm sizes
+SHRINKS_TO = 0.25  # of its first size
+INERTIA = 0.5
+ELITE = 0.25  # the share of the swarm that leads
+LEARNING_RATE = 0.2
+LEAST_USE = 0.1  # of either basis, so that each can prove itself again
+ROTATES_UP_TO = 200  # variables; beyond, a swarm has too few particles to show a basis
 
 
 class Swarm:
     """Starts from the `given` points, if any, and random recruits. It may drop its worst as it goes."""
-
-    inertia = 0.5
-    elite = 0.25  # the share of the swarm that leads
-    learning_rate = 0.2
-    least_use = 0.1  # of either basis, so that each can prove itself again
-    rotates_up_to = 200  # variables; beyond, a swarm has too few particles to show a basis
-    k = 0.18
-    small = 10
 
     def __init__(self, box: Box, rng: np.random.Generator, given: Points) -> None:
         self.box, self.rng = box, rng
         self.P, self.scores = given  # the personal bests
         self.V = np.zeros_like(self.P)
         self.age = 0
-        self.basis = np.eye(box.n_var if box.n_var <= self.rotates_up_to else 0)
+        self.basis = np.eye(box.n_var if box.n_var <= ROTATES_UP_TO else 0)
         # For steps along the box's axes [0] and along the swarm's own [1]:
         self.means = np.array([[0.5, 0.5], [0.3, 0.8]])  # of c, and of the share
         self.merit = [1.0, 1.0]
 
-    @classmethod
-    def size_for(cls, evals: float, n_var: int) -> int:
-        """Grows as √(evaluations × variables): 18 a variable at 10,000 evaluations a variable."""
-        return int(min(max(cls.k * math.sqrt(evals * n_var), SMALLEST), LARGEST))
+    @staticmethod
+    def size_for(evals: float, n_var: int) -> int:
+        """Grows as √(evaluations × variables): 18 a variable at 10,000 evaluations a variable.
+
+        With very few variables such a swarm would converge long before its time, so it is larger.
+        """
+        return int(min(max(0.18 * math.sqrt(evals * n_var), evals / (50 * n_var), SMALLEST), LARGEST))
 
     def launch(self, size: int, shrinks: bool) -> None:
-        self.size, self.last_size = size, min(size, self.small) if shrinks else size
+        self.size, self.last_size = size, max(SMALLEST, SHRINKS_TO * size) if shrinks else size
         self.recruiting = len(self.P) < size
 
     def ask(self, progress: float) -> Array:
@@ -90,12 +91,12 @@ class Swarm:
         self.share = np.minimum(np.maximum(share + (0.4 * u[2] - 0.2), 0.0), 1.0)
 
         # v ← w·v + c·(a leader − own best) + c·(one particle's best − another's)
-        choices = np.array([[max(2, self.elite * n)], [n], [n - 1], [box.n_var]])
+        choices = np.array([[max(2, ELITE * n)], [n], [n - 1], [box.n_var]])
         leader, a, skipped, surely_kept = (u[3:] * choices).astype(int)
         step = P.take(leader, 0) - P
         step += P.take(a, 0) - P.take(a + 1 + skipped, 0, mode="wrap")
         step *= self.c[:, None]
-        step += self.inertia * self.V
+        step += INERTIA * self.V
 
         # Only some directions of the step are kept.
         kept = rng.random(P.shape) < self.share[:, None]
@@ -117,10 +118,10 @@ class Swarm:
         """The chance that a particle steps along the swarm's own axes."""
         if not len(self.basis):
             return 0.0
-        return self.least_use + (1 - 2 * self.least_use) * self.merit[1] / (self.merit[0] + self.merit[1])
+        return LEAST_USE + (1 - 2 * LEAST_USE) * self.merit[1] / (self.merit[0] + self.merit[1])
 
     def _adapt(self, gain: Array) -> None:
-        c, share, rate = self.c, self.share, self.learning_rate
+        c, share, rate = self.c, self.share, LEARNING_RATE
         weighted = gain * np.array([c, c * c, share, share * share])
         for basis, mine in enumerate((~self.rotated, self.rotated)):
             if tried := np.count_nonzero(mine):

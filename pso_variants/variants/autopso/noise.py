@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core import ranking
 from ...core.arrays import Array, Points, Scores
+from ...core.constraints import Constraints
 from .pace import Pace
 
 ROUNDING = 1e-6  # of a value. Even a deterministic model may round differently from one batch to the next.
@@ -22,12 +23,10 @@ class Judge:
     no part in its entry, so their mean is a fair estimate, as the luckiest draw is not.
     """
 
-    listens = True
-
     def __init__(self) -> None:
         self.answer: Points | None = None  # until noise is found
         self.noisy = self.closed = False  # closed: the last bout of the budget has been held
-        self.due = 0.0 if self.listens else math.inf  # the evaluation after which it next has a turn
+        self.due = 0.0  # the evaluation after which it next has a turn
         self.checks, self.magnitude = 0, 0.0  # of the first value checked
 
     def wants(self, pace: Pace, record: Points) -> bool:
@@ -50,7 +49,7 @@ class Judge:
         self.draws = int(min(ENTRANTS * _draws(pace), pace.left) // len(entrants))
         return entrants.repeat(self.draws, axis=0)
 
-    def tell(self, X: Array, scores: Scores, n_eval: int) -> None:
+    def tell(self, X: Array, scores: Scores, constraints: Constraints | None, n_eval: int) -> None:
         if self.noisy:
             self._decide(X, scores)
         else:
@@ -64,18 +63,19 @@ class Judge:
         self.due = 1.6 * n_eval + 30
 
     def _decide(self, X: Array, scores: Scores) -> None:
-        table = scores.reshape(-1, self.draws)
-        values = np.ma.masked_array(ranking.value(table), np.isnan(ranking.value(table)))  # a failed draw
-        means = values.mean(axis=1).filled(np.nan)
-        violations = None
-        if np.iscomplexobj(scores):
-            violations = np.ma.masked_array(ranking.violation(table), values.mask).mean(axis=1).filled(np.inf)
+        """By ranks, which a wild draw cannot sway."""
+        ordered = np.sort(scores)
+        ranks = (ordered.searchsorted(scores) + ordered.searchsorted(scores, "right")).reshape(-1, self.draws)
+        standing = ranks.mean(axis=1)
         # A guess rests on many more evaluations than a bout does, so it has the benefit of the doubt.
-        handicapped = means.copy()
-        handicapped[0] -= BENEFIT * np.nan_to_num(ranking.value(table[0]).std() / math.sqrt(self.draws))
-        winner = ranking.score(handicapped, violations).argmin()
-        if not np.isnan(means[winner]):
-            self.answer = Points(X[[winner * self.draws]], ranking.score(means, violations)[[winner]])
+        standing[0] -= BENEFIT * ranks[0].std() / math.sqrt(self.draws)
+        winner = standing.argmin()
+        draws = scores.reshape(-1, self.draws)[winner]
+        draws = draws[~np.isnan(ranking.value(draws))]
+        if len(draws):
+            violation = ranking.violation(draws).mean(keepdims=True) if np.iscomplexobj(draws) else None
+            score = ranking.score(ranking.value(draws).mean(keepdims=True), violation)
+            self.answer = Points(X[[winner * self.draws]], score)
 
 
 def _draws(pace: Pace) -> int:

@@ -1,6 +1,5 @@
 """When to search from one point, how, and from where."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -14,104 +13,120 @@ from ...core.spread import Frame
 from ...core.steering import Steering
 from .model import Model
 from .pace import Pace
+from .relay import Relay
+from .rests import Rests
 from .sweep import Sweep
 from .visited import n_points
 
+MODELS_UP_TO = 20  # variables
+DESCENDS_UP_TO = 2000  # variables; beyond, BFGS takes too much room
+STEPS_FROM = 5000  # points in a space; in a smaller one, steps of ±1 would mostly be repeats
+LAST_CALL = 0.95  # the progress at which the best point is polished, rest or not
+SWEEP_GAIN = 1e-5  # of the relief, which earns two more sweeps
+
+# Evaluations for each variable:
+SMALL_BUDGET = 50  # up to which the model may take it all
+OPENING = 20  # for the model, of any other budget that is not large; as if there were 5 variables at least
+SWEEPS_FROM = 400  # left of the budget
+LONGEST = 300  # descent
+FRUGAL = 500  # the budget up to which a line search tries one length at a time
+
 
 class Scout:
-    """Gives a small budget to the model. Otherwise it descends now and then, less often while that fails.
+    """Gives a small budget to the model. Otherwise it descends now and then, and rests in between.
 
     After its first descent it sweeps the variables one by one, in case they act alone. The flocks never
     hear what it finds, so a deep local minimum cannot trap them.
     """
 
-    # Numbers of evaluations are for each variable.
-    models_up_to = 20  # variables
-    small_budget = 50  # up to which the model may take it all
-    opening = 20  # for the model, where the budget is unknown
-    sweeps_from = 400  # left of the budget
-    descends_up_to = 2000  # variables; beyond, BFGS takes too much room
-    longest = 300  # descent
-    frugal = 500  # the budget up to which a line search tries one length at a time
-    fresh_every = 2  # descents, one starts from a random point
-    last_call = 0.95  # the progress at which the flocks' best point is polished, rest or not
-    # The evaluations left to the flocks for each that a descent took, and the factor by which that grows with
-    # every descent in a row that sets no record. Flocks are poor at following equalities.
-    rest, rest_on_equalities = (4.0, 1.3), (1.0, 1.1)
-    rest_before_news = 10.0  # the most, once a flock has set a record
-
     def __init__(self, box: Box, rng: np.random.Generator, first: Points, size: int | None) -> None:
         self.box, self.rng, self.size = box, rng, size
         self.search: Model | Sweep | Descent | WholeDescent | None = None
-        if box.n_var <= self.models_up_to:
+        if box.n_var <= MODELS_UP_TO:
             self.search = Model(box, rng, first)
-        self.due = 0.0 if box.n_var <= self.descends_up_to else math.inf
-        self.soonest, self.record = math.inf, first.scores.min()  # the record when it last searched
-        self.descents, self.misses, self.polished = 0, 0, False
-        self.ends: list[Array] = []  # where the last few descents began and ended
+        self.record = first.scores.min()  # as it stood when the scout last searched
+        self.rests = Rests(relief=np.sort(ranking.rise(self.record, first.scores))[len(first.X) // 2] or 1.0)
+        self.retired = box.n_var > DESCENDS_UP_TO
+        self.descents, self.polished = 0, False
+        self.been: list[Array] = []  # where the last few descents began and ended
         self.sweeps = 0 if ranking.violation(first.scores).any() else 1  # that may yet gain nothing
-        self.relief = np.sort(ranking.rise(self.record, first.scores))[len(first.X) // 2] or 1.0
 
-    @classmethod
-    def floats_needed(cls, n_var: int) -> int:
-        return Descent.floats_needed(n_var) if n_var <= cls.descends_up_to else 0
+    @staticmethod
+    def floats_needed(n_var: int) -> int:
+        return Descent.floats_needed(n_var) if n_var <= DESCENDS_UP_TO else 0
 
-    def wants(
-        self, pace: Pace, members: Points, record: Points, noisy: bool, steering: Steering | None
-    ) -> bool:
+    @property
+    def guessing(self) -> bool:
+        """Whether others may stand in for its points. A probe or a grid's point must stay where it is."""
+        return isinstance(self.search, Model)
+
+    def wants(self, pace: Pace, relay: Relay, record: Points, noisy: bool, steering: Steering | None) -> bool:
         """Whether it has a search under way, having begun one if that is due."""
-        n_var = self.box.n_var
         if isinstance(self.search, Model):
-            evals, most = (pace.budget, self.small_budget) if pace.firm else (pace.n_eval, self.opening)
-            if evals <= most * n_var and not self.search.done:
+            if self._affords_model(pace) and not self.search.done:
                 return True
             self.search = None
         if noisy:  # differences of noise are no slope
             self.search = None
-        elif self.search is None and self.due < math.inf:
-            last_call = pace.firm and pace.progress > self.last_call and not self.polished
-            if self.sweeps and self.descents and pace.left > self.sweeps_from * n_var:
-                start = Points(record.X, record.scores[:, None])
-                frame = Frame(ranking.keys(start.scores)[0], np.array([self.relief]))
-                self.search = Sweep(self.box, self.rng, start, frame)
-            elif (
-                last_call
-                or not self.descents
-                or (pace.n_eval >= self.soonest and record.scores[0] < self.record)
-            ):
-                self.polished |= last_call
-                self._descend(pace, [record, members], record, steering)
-            elif pace.n_eval >= self.due:
-                fresh = self.descents % self.fresh_every == 1 and (
-                    self.box.real.all() or steering is not None
-                )
-                self._descend(pace, [] if fresh else [members], record, steering)
+        elif self.search is None and not self.retired:
+            self.search = self._next_search(pace, relay, record, steering)
         return self.search is not None
 
-    def _descend(self, pace: Pace, sources: list[Points], record: Points, steering: Steering | None) -> None:
-        """From the best point of the first source whose best no descent has had yet, or else a random one."""
-        box = self.box
-        # In a small space, steps of one in each whole variable would mostly be repeats.
-        stepwise = WholeDescent.suits(box, steering) and n_points(box) > 5000
-        if not (stepwise or box.real.any()):
-            self.due = math.inf
-            return
-        bests = [(X[scores.argmin()], scores.min()) for X, scores in sources]
-        new = [(x, score) for x, score in bests if not any(np.array_equal(x, end) for end in self.ends)]
-        x, score = new[0] if new else (box.sample(self.rng, 1)[0], None)
-        frugal = (pace.budget if pace.firm else pace.n_eval) < self.frugal * box.n_var
-        kind: Any = WholeDescent if stepwise else Descent
-        width = self.size or (1 if frugal or steering is not None else 4)
-        self.search = kind(box, x, score, self.longest * box.n_var, steering=steering, width=width)
-        self.descents, self.since, self.record = self.descents + 1, pace.n_eval, record.scores[0]
-        self.ends = [*self.ends[-6:], x.copy()]
+    def _affords_model(self, pace: Pace) -> bool:
+        """Its steps take a hundred times as long as a flock's, which matters only where evaluations are cheap."""
+        n_var = self.box.n_var
+        if pace.firm and not SMALL_BUDGET * n_var < pace.budget < FRUGAL * n_var:
+            return pace.budget <= SMALL_BUDGET * n_var
+        return pace.n_eval <= OPENING * max(n_var, 5)
+
+    def _next_search(self, pace: Pace, relay: Relay, record: Points, steering: Steering | None) -> Any:
+        box, rests = self.box, self.rests
+        if self.sweeps and self.descents and pace.left > SWEEPS_FROM * box.n_var:
+            start = Points(record.X, record.scores[:, None])
+            return Sweep(box, self.rng, start, Frame(ranking.keys(start.scores)[0], np.array([rests.relief])))
+
+        last_call = pace.firm and pace.progress > LAST_CALL and not self.polished
+        news = pace.n_eval >= rests.soonest and record.scores[0] < self.record
+        if last_call or news or not self.descents:
+            self.polished |= last_call
+            sources = [record, relay.members]
+        elif pace.n_eval >= rests.due:
+            moves_all = box.real.all() or steering is not None
+            sources = [] if moves_all and (self.descents % 2 or rests.lottery) else [relay.members]
+        else:
+            return None
+        self.record, self.tried_trend = record.scores[0], relay.legs > 1
+        return self._descent(*self._start(sources), pace, steering)
+
+    def _start(self, sources: list[Points]) -> tuple[Array, Any]:
+        """The best point of the first source whose best no descent has had yet, or else a random one."""
+        for X, scores in sources:
+            x = X[scores.argmin()]
+            if not any(np.array_equal(x, place) for place in self.been):
+                return x, scores.min()
+        return self.box.sample(self.rng, 1)[0], None
+
+    def _descent(self, x: Array, score: Any, pace: Pace, steering: Steering | None) -> Any:
+        box, evals = self.box, LONGEST * self.box.n_var
+        self.descents, self.since, self.from_random = self.descents + 1, pace.n_eval, score is None
+        self.been = [*self.been[-6:], x.copy()]
         self.on_equalities = steering is not None and steering.widths[1] > 0
+        frugal = (pace.budget if pace.firm else pace.n_eval) < FRUGAL * box.n_var
+        width = self.size or (1 if frugal or steering is not None else 4)
+        if steering is not None and WholeDescent.suits(box, steering) and n_points(box) > STEPS_FROM:
+            return WholeDescent(box, x, score, evals, steering=steering, width=width)
+        if not box.real.any():
+            self.retired = True
+            return None
+        return Descent(box, x, score, evals, steering=steering, width=width)
 
     def ask(self) -> Array:
         assert self.search is not None
         if isinstance(self.search, Model):
             return self.search.ask(self.size or 1)
-        return self.search.ask(self.size or 500) if isinstance(self.search, Sweep) else self.search.ask()
+        if isinstance(self.search, Sweep):
+            return self.search.ask(Sweep.MOST_POINTS if self.size else 500)
+        return self.search.ask()
 
     def tell(self, X: Array, scores: Scores, constraints: Constraints | None, n_eval: int) -> None:
         search = self.search
@@ -121,16 +136,23 @@ class Scout:
         elif isinstance(search, Sweep):
             search.tell(X, scores[:, None])
             if search.done:
-                self.search, self.sweeps = None, self.sweeps - 1
-                if search.gain > 1e-5:  # another grid may find more, and a descent must polish it
-                    self.sweeps, self.soonest = 2, 0
+                self._end_sweep(search.gain)
         else:
             search.tell(X, scores, constraints)
             if search.done or search.is_hopeless(self.record):
-                self.misses = 0 if search.score < self.record else min(self.misses + 1, 50)
-                rest, backoff = self.rest_on_equalities if self.on_equalities else self.rest
-                taken = n_eval - self.since
-                self.due = n_eval + taken * rest * backoff**self.misses
-                self.soonest = n_eval + taken * self.rest_before_news
-                self.search, self.record = None, min(self.record, search.score)
-                self.ends.append(search.x)
+                self._end_descent(search.x, search.score, n_eval)
+
+    def _end_sweep(self, gain: float) -> None:
+        self.search, self.sweeps = None, self.sweeps - 1
+        if gain > SWEEP_GAIN:  # another grid may find more, and a descent must polish it
+            self.sweeps, self.rests.soonest = 2, 0
+
+    def _end_descent(self, x: Array, score: Any, n_eval: int) -> None:
+        gained, self.record = score < self.record, min(self.record, score)
+        if self.from_random:
+            self.rests.note_end(score)
+        if self.tried_trend:
+            self.rests.review(self.record)
+        self.rests.begin(n_eval, n_eval - self.since, gained, self.on_equalities)
+        self.search = None
+        self.been.append(x)

@@ -6,13 +6,14 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from ...core import parameters, ranking
+from ...core import parameters
 from ...core.arrays import Array, Points, Scores
 from ...core.parameters import Number
 from ...core.strategy import Strategy
-from .model import Model
 from .noise import Judge
 from .pace import Pace
+from .parts import Parts
+from .record import Record
 from .relay import Relay
 from .scout import Scout
 from .visited import Visited
@@ -37,7 +38,10 @@ class Parameters(parameters.FrontParameters):
 
 
 class AutoPSO(Strategy[Parameters]):
-    """A batch holds the points of the judge or the scout, if either wants a turn, or else the relay's."""
+    """A batch holds a helper's points, if the judge or the scout wants a turn, or else the relay's moves.
+
+    With a `pop_size`, every batch has that many points: moves fill the room that a helper leaves.
+    """
 
     steerable = False  # it steers its flocks' moves itself
     can_stick = False  # it starts again by itself
@@ -45,74 +49,70 @@ class AutoPSO(Strategy[Parameters]):
 
     def start(self, X: Array, scores: Scores) -> None:
         box, rng, first = self.box, self.rng, Points(X, scores)
-        self.n_eval = self.generation_end = self.last_gain = len(X)
-        self.record = self.milestone = self.opening = _best(first)
-        self.relay = Relay(box, rng, first, self.p.pop_size)
-        self.scout = Scout(box, rng, first, self.p.pop_size)
-        self.sloped = bool(scores.min() < scores.max())
-        self.judge = Judge()
+        self.n_eval = self.generation_end = len(X)
+        self.record = Record(first, box.n_var)
         self.visited = Visited(box, rng)
         self.visited.add(X)
-        self.turn: Judge | Scout | None = None
-        self.n_own, self.n_moves = 0, 0  # the batch's points from that helper, and from the relay
+        self.relay = Relay(box, rng, first, self.p.pop_size)
+        self.scout = Scout(box, rng, first, self.p.pop_size)
+        self.judge = Judge()
+        self.helper: Judge | Scout = self.judge
+        self.errand: Parts | None = None  # the helper's points, until all are back
+        self.n_errand = self.n_moves = 0  # in the pending batch
 
     def ask(self, progress: float) -> Array:
-        pace = Pace.of(self.n_eval, progress, self.left, self.paced)
-        judge, scout, relay, size = self.judge, self.scout, self.relay, self.p.pop_size
-        self.turn, self.n_moves, X = None, 0, self.record.X[:0]
-        if judge.wants(pace, self.record):
-            self.turn, X = judge, judge.ask(pace, self.record, relay.guesses())
-        elif scout.wants(pace, relay.members, self.record, judge.noisy, self.steering):
-            self.turn, X = scout, scout.ask()
-            if isinstance(scout.search, Model):
-                X = self._renewed(X)
-        self.n_own = len(X)
-
-        # Moves fill a helper's batch up to a multiple of pop_size.
-        room = math.inf if size is None else size - len(X) % size
-        if self.turn is None or room < (size or 0):
-            moves = relay.ask(pace, min(room, max(1, pace.left - judge.reserve(pace))), judge.noisy)
-            moves = self._renewed(self.steer(moves))
-            self.n_moves, X = len(moves), np.concatenate([X, moves])
+        pace, size = Pace.of(self.n_eval, progress, self.left, self.paced), self.p.pop_size
+        self.errand = self.errand or self._next_errand(pace)
+        if self.errand is None:
+            X = self._moves(pace, size or math.inf)
+            self.n_errand, self.n_moves = 0, len(X)
+        else:
+            X = self.errand.take(size or math.inf)
+            self.n_errand = len(X)
+            if size and len(X) < size:
+                X = np.concatenate([X, self._moves(pace, size - len(X))])
+            self.n_moves = len(X) - self.n_errand
         return X if len(X) else self.box.sample(self.rng, size or 1)  # it has finished, yet is asked
+
+    def _next_errand(self, pace: Pace) -> Parts | None:
+        judge, scout, relay, record = self.judge, self.scout, self.relay, self.record.point
+        if judge.wants(pace, record):
+            self.helper, X = judge, judge.ask(pace, record, relay.guesses())
+        elif scout.wants(pace, relay, record, judge.noisy, self.steering):
+            self.helper, X = scout, self._renewed(scout.ask()) if scout.guessing else scout.ask()
+        else:
+            return None
+        return Parts(X) if len(X) else None
+
+    def _moves(self, pace: Pace, room: float) -> Array:
+        room = min(room, max(1, pace.left - self.judge.reserve(pace)))
+        return self._renewed(self.steer(self.relay.ask(pace, room, self.judge.noisy)))
 
     def _renewed(self, X: Array) -> Array:
         return X if self.judge.noisy else self.visited.renewed(X)
 
     def tell(self, X: Array, scores: Scores) -> bool:
         self.n_eval += len(X)
-        self.visited.add_repaired(X)
-        if scores[scores.argmin()] < self.record.scores[0]:
-            self._set_record(_best(Points(X, scores)))
-        own = slice(self.n_own)
+        self.record.note(X, scores, self.n_eval)
+        self.visited.add_evaluated(X)
+        n = self.n_errand
+        if self.errand is not None:
+            self.errand.put(X[:n], scores[:n], self.constraints and self.constraints.rows(slice(n)))
+            if self.errand.complete:
+                self.helper.tell(*self.errand.whole(), self.errand.whole_constraints(), self.n_eval)
+                self.errand = None
         if self.visited.exhausted and not self.judge.noisy:
             self.finished = "every point has been evaluated" if self.judge.checks else None
-            self.n_moves = 0
-        if self.turn is self.judge:
-            self.judge.tell(X[own], scores[own], self.n_eval)
-        elif self.turn is self.scout and self.n_own:
-            self.scout.tell(X[own], scores[own], self.constraints and self.constraints.rows(own), self.n_eval)
-        if self.n_moves:
-            self.relay.tell(X[self.n_own :], scores[self.n_own :], self.record.scores[0])
+        elif self.n_moves:
+            self.relay.tell(X[n:], scores[n:], self.record.score)
 
         if self.n_eval - self.generation_end < self.p._swarm_size(self.box.n_var) and not self.finished:
             return False
         self.generation_end = self.n_eval
-        self.catching_up = self.relay.legs <= 2 and self.sloped
-        idle = self.n_eval - self.last_gain
-        waited = idle > self.patience * self.last_gain + self.least_wait * self.box.n_var
-        self.settled = f"the last {idle:,} evaluations found nothing better" if waited else None
+        # The scout's early record says nothing of what the first cloud and the first swarm will find.
+        self.catching_up = self.relay.legs <= 2 and self.record.sloped
+        self.settled = self.record.settled(self.n_eval)
         return True
-
-    patience = 2
-    least_wait = 1000
-
-    def _set_record(self, record: Points) -> None:
-        """A gain puts off `settled`, unless it is a trifle beside the value or the whole fall so far."""
-        self.record, old = record, self.milestone.scores[0]
-        gain, fall = ranking.rise(record.scores[0], np.array([old, self.opening.scores[0]])).tolist()
-        if not 0 < gain < 1e-8 * abs(old) + 1e-13 * fall:
-            self.milestone, self.last_gain = record, self.n_eval
 
     def answer(self) -> Points | None:
         return self.judge.answer
@@ -124,7 +124,7 @@ class AutoPSO(Strategy[Parameters]):
         return self.relay.velocities()
 
     def held(self) -> list[Points]:
-        return [*self.relay.back, self.relay.swarm.members]
+        return [*self.relay.held(), *(self.errand.back if self.errand else ())]
 
     def learned(self) -> dict[str, Array | Points]:
         return {**self.relay.swarm.learned()}
@@ -139,14 +139,9 @@ class AutoPSO(Strategy[Parameters]):
             return
         self.p, self.box, self.rng = state["p"], state["box"], state["rng"]
         self.start(state["P"], state["scores"])
-        self.n_eval = self.generation_end = self.last_gain = state["n_eval"]
+        self.n_eval = self.generation_end = self.record.last_gain = state["n_eval"]
         self.relay.legs = 1
         for name in ("V", "basis", "means", "merit"):
             setattr(self.relay.swarm, name, state[name])
-        if (search := state["scout"].search) is not None and search.score < self.record.scores[0]:
-            self.record = Points(search.x[None], np.array([search.score]))
-
-
-def _best(points: Points) -> Points:
-    row = [points.scores.argmin()]
-    return Points(points.X[row], points.scores[row])
+        if (search := state["scout"].search) is not None:
+            self.record.note(search.x[None], np.array([search.score]), self.n_eval)

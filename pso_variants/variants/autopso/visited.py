@@ -24,10 +24,10 @@ class Visited:
         self.recent: set[int] = set()
         self.older: set[int] = set()
         self.whole = (~box.real).nonzero()[0]
-        self.salt = np.random.SFC64(0).random_raw((2, box.n_var)) | np.uint64(1)
+        self.salt = np.random.SFC64(0).random_raw(2 * box.n_var) | np.uint64(1)
         self.n_points = n_points(box)
         self.cap = CAP if len(self.whole) else REAL_CAP
-        self.unseen: Array | None = None
+        self.unseen: Array | None = None  # of a small space, once it is filling up
 
     @property
     def exhausted(self) -> bool:
@@ -36,8 +36,8 @@ class Visited:
     def add(self, X: Array) -> None:
         self.recent.update(self._prints(X))
 
-    def add_repaired(self, X: Array) -> None:
-        """A repair may have changed the points. Among real ones it is not worth the time to look."""
+    def add_evaluated(self, X: Array) -> None:
+        """Probes and repaired points too. Among real ones, which never come up again, it saves the time."""
         if len(self.whole):
             self.add(X)
 
@@ -78,14 +78,17 @@ class Visited:
 
     def _claim(self, X: Array) -> Array:
         """Remember the points, and return the rows of those that were known."""
-        repeats = []
-        for row, mark in enumerate(self._prints(X)):
+        marks, repeats = self._prints(X), []
+        if len(set(marks)) == len(marks) and self.recent.isdisjoint(marks) and self.older.isdisjoint(marks):
+            self.recent.update(marks)  # as is usual
+            return np.empty(0, int)
+        for row, mark in enumerate(marks):
             if mark in self.recent or mark in self.older:
                 repeats.append(row)
             self.recent.add(mark)
         return np.array(repeats, int)
 
     def _prints(self, X: Array) -> list[int]:
-        bits = (self.box.rounded(X) + 0.0).view(np.uint64)  # the sum turns −0 into 0
-        bits = (bits ^ (bits >> np.uint64(32))) * self.salt[0]
-        return (bits ^ (bits >> np.uint64(29))).dot(self.salt[1]).tolist()
+        X = np.add(self.box.rounded(X) if len(self.whole) else X, 0.0, order="C")  # turns −0 into 0
+        # Swapped, the bytes that round numbers use come low in a word, where a product keeps all of them.
+        return X.view(">u4").astype(np.uint64).dot(self.salt).tolist()

@@ -1,0 +1,1 @@
+"""The benchmark behind docs/choosing.md and AutoPSO's page."""

@@ -1,0 +1,40 @@
+"""One solver on one instance of a kind."""
+
+import contextlib
+import math
+
+from pymoo.optimize import minimize
+
+import pso_variants
+
+from .ablations import ABLATIONS
+from .peers import PEERS
+from .plan import Kind
+from .tasks import AsProblem, Over, Task
+
+COLUMNS = ["kind", "solver", "instance", "problem", "error", "evaluations", "rounds"]
+WORKERS = 16
+
+
+def _ours(solver: str, task: Task, seed: int) -> None:
+    """`solver` is one of our names, perhaps followed by how it is run: "AutoPSO without the model"."""
+    name, _, how = solver.partition(" ")
+    keywords = {"pop_size": WORKERS} if how == "with workers" else {}
+    limit = None if how == "with no budget" else ("n_eval", task.budget)
+    with ABLATIONS[how.removeprefix("without ")]() if how.startswith("without") else contextlib.nullcontext():
+        result = minimize(AsProblem(task), getattr(pso_variants, name)(**keywords), limit, seed=seed)
+    task.returned(result.X)
+
+
+def run(kind: Kind, solver: str, instance: int, task: Task, seed: int) -> tuple:
+    """A row of `COLUMNS`, from the solver on. A round is one evaluation by each of the workers."""
+    task.start(kind.budget, 0.0 if kind.title == "SVC" else kind.targets[-1])
+    with contextlib.suppress(Over):
+        PEERS[solver](task, seed) if solver in PEERS else _ours(solver, task, seed)
+    rounds = sum(math.ceil(size / WORKERS) for size in task.batches)
+    return solver, instance, task.name, float(f"{task.error:.6g}"), task.spent, rounds
+
+
+def run_all(kind: Kind, solver: str, instance: int) -> list[tuple]:
+    problems = enumerate(kind.problems(instance, kind.n_var))
+    return [run(kind, solver, instance, task, seed=100 * instance + k) for k, task in problems]
