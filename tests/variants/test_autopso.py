@@ -55,7 +55,7 @@ def rotated(scales, kink=False):
 def test_the_descent_gains_a_factor_of_ten_on_a_rotated_ellipsoid(monkeypatch):
     problem = rotated(np.logspace(0, 3, 10))
     whole = errors(problem, 2000, (1, 2, 3))
-    monkeypatch.setattr(autopso.Scout, "descends_up_to", 0)
+    monkeypatch.setattr(autopso.scout, "DESCENDS_UP_TO", 0)
     assert 10 * np.median(whole) < np.median(errors(problem, 2000, (1, 2, 3)))
 
 
@@ -96,7 +96,7 @@ def test_the_basis_is_found_on_one_thread_and_the_users_limit_comes_back(monkeyp
     seen, eigh = [], np.linalg.eigh
     monkeypatch.setattr(np.linalg, "eigh", lambda A: seen.append(threads()) or eigh(A))
     with threadpool_limits(2):
-        minimize(get_problem("rastrigin", n_var=4), AutoPSO(), ("n_gen", 4), seed=1)
+        minimize(get_problem("rastrigin", n_var=30), AutoPSO(), ("n_eval", 3000), seed=1)
         assert threads() == {2}
     assert seen
     assert all(1 in limits for limits in seen)  # a BLAS that was loaded later, such as SciPy's, is left alone

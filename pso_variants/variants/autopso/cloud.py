@@ -74,7 +74,7 @@ class Cloud:
         return X
 
     def _round(self, X: Array) -> Array:
-        """In place. Rounding would throw a point out of a narrow valley, so other variables make up for it."""
+        """In place. Rounding would throw a point out of a narrow valley, so the others make up for it."""
         for j, pull in zip(self.whole, self.pulls):
             rounded = np.minimum(np.maximum(np.rint(X[:, j]), self.box.lo[j] + 0.5), self.box.hi[j] - 0.5)
             X += (rounded - X[:, j])[:, None] * pull
@@ -121,7 +121,7 @@ class Cloud:
         self.C += (Y.T * w).dot(Y) + self.c_1 * self.p_c * self.p_c[:, None]
 
     def _withstand_noise(self, ranks: Array) -> None:
-        """Stay wide enough to see through it. m then jitters, and its average over the last third is better."""
+        """Stay wide enough to see through it. m then jitters, and its recent average is better."""
         k = self.twins
         apart = (np.abs(ranks[:k] - ranks[k : 2 * k]).mean() - 1) / self.size
         self.apart += 0.2 * (apart - self.apart)
@@ -139,7 +139,7 @@ class Cloud:
         if k := len(self.whole):
             # Made triangular, R's row i moves the i-th whole variable, and none of those before it.
             order, width = self.box.real.argsort(kind="stable"), self.box.width
-            triangle = np.linalg.qr(self.R[:, order], "r")
+            triangle = np.linalg.qr(self.R[:, order])[1]
             self.R[:, order] = triangle * np.sign(triangle.diagonal())[:, None]
             spreads = self.R[np.arange(k), self.whole] * width[self.whole]
             self.pulls = self.R[:k] * width / spreads[:, None]

@@ -14,11 +14,10 @@ from .axes import mean, one_thread
 SLOPE, CURVATURE, CUBIC, REST = 10.0, 3.5, 0.015, 0.015
 SURE = 0.05  # the slope's variance, below which a failed step is the fault of the region's size
 FADE = 0.8  # the share of the last fit's curvature that the next one starts from
-GROW, SHRINK = 2.2, 0.7
+GROW, SHRINK = 2.2, 0.7  # the radius, after a step that kept its promise and after one that failed
 MOST_POINTS = 250  # in a fit
-FLOOR = 0.1
-ENOUGH = 1e-9
-PATIENCE = 999
+FLAT = 0.1  # of the slope: a curvature below this says nothing of the region's shape
+ENOUGH = 1e-9  # the radius at which it has converged
 
 
 class Model:
@@ -40,7 +39,7 @@ class Model:
 
     def ask(self, n: int) -> Array:
         """A step, and n − 1 points around it."""
-        box, best = self.box, self.scores.argmin()
+        box, best = self.box, int(self.scores.argmin())
         x, T = self.X[best], self.radius * self.shape
         self.promise = 0.0
         with one_thread(len(self.X)):
@@ -87,7 +86,7 @@ class Model:
         """Stretch the region a little where the model is flat, and keep its volume."""
         curvatures, axes = np.linalg.eigh(H)
         sizes = np.abs(curvatures)
-        logs = np.log(np.maximum(sizes, max(sizes.max() / 50, FLOOR * np.linalg.norm(g)))) * (-0.3 / len(H))
+        logs = np.log(np.maximum(sizes, max(sizes.max() / 50, FLAT * np.linalg.norm(g)))) * (-0.3 / len(H))
         shape = self.shape.dot(axes * np.exp(logs - logs.mean())).dot(axes.T)
         if np.abs(shape).max() < 1e4:
             self.shape = shape

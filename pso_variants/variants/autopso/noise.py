@@ -34,6 +34,10 @@ class Judge:
             return pace.n_eval >= self.due or pace.left <= self.reserve(pace)
         return pace.n_eval >= self.due and ranking.is_finite(record.scores[0])
 
+    def trusts(self, record: Points) -> bool:
+        """Whether it has seen no noise, having looked if it could."""
+        return not self.noisy and (self.checks > 0 or not ranking.is_finite(record.scores[0]))
+
     def reserve(self, pace: Pace) -> int:
         """The evaluations to be kept for the last bout."""
         return ENTRANTS * _draws(pace) if self.noisy and not self.closed else 0
@@ -74,8 +78,14 @@ class Judge:
         draws = draws[~np.isnan(ranking.value(draws))]
         if len(draws):
             violation = ranking.violation(draws).mean(keepdims=True) if np.iscomplexobj(draws) else None
-            score = ranking.score(ranking.value(draws).mean(keepdims=True), violation)
+            score = ranking.score(_tame_mean(ranking.value(draws)), violation)
             self.answer = Points(X[[winner * self.draws]], score)
+
+
+def _tame_mean(values: Array) -> Array:
+    """With the twentieth at each end pulled in to the rest, or one wild draw would be the estimate."""
+    ordered, wild = np.sort(values), (len(values) + 10) // 20
+    return ordered.clip(ordered[wild], ordered[-1 - wild]).mean(keepdims=True)
 
 
 def _draws(pace: Pace) -> int:

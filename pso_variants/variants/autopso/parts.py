@@ -1,5 +1,7 @@
 """Handing out a batch in parts, so that no generation is longer than the user asked for."""
 
+from typing import Any
+
 import numpy as np
 
 from ...core.arrays import Array, Points, Scores
@@ -7,10 +9,14 @@ from ...core.constraints import Constraints
 
 
 class Parts:
-    """One batch: `take` and `put` in turn until it is `complete`, and then read it back `whole`."""
+    """One batch: `take` and `put` in turn until it is `complete`, and then read it back `whole`.
 
-    def __init__(self, X: Array) -> None:
-        self.waiting = X
+    The rows whose scores are `known` are not handed out.
+    """
+
+    def __init__(self, X: Array, known: dict[int, Any] | None = None) -> None:
+        self.X, self.known = X, known
+        self.waiting = np.delete(X, list(known), axis=0) if known else X
         self.back: list[Points] = []
         self.constraints: list[Constraints] = []
 
@@ -29,9 +35,11 @@ class Parts:
             self.constraints.append(constraints)
 
     def whole(self) -> Points:
-        if len(self.back) == 1:
-            return self.back[0]
-        return Points(*map(np.concatenate, zip(*self.back)))
+        if not self.known:
+            return self.back[0] if len(self.back) == 1 else Points(*map(np.concatenate, zip(*self.back)))
+        told = (point for part in self.back for point in zip(*part))
+        points = [(x, self.known[row]) if row in self.known else next(told) for row, x in enumerate(self.X)]
+        return Points(*map(np.array, zip(*points)))
 
     def whole_constraints(self) -> Constraints | None:
         return Constraints.joined(self.constraints) if self.constraints else None

@@ -25,7 +25,7 @@ NOISY_PATIENCE = 20  # after which, under noise, a cloud doubles its size
 
 
 class Relay:
-    """Each leg is a new flock, sized for the evaluations that it may take. No flock hears of another's finds."""
+    """Each leg is a new flock, sized for the evaluations that it may take. None hears of another's finds."""
 
     def __init__(self, box: Box, rng: np.random.Generator, first: Points, size: int | None) -> None:
         self.box, self.rng, self.size, self.first = box, rng, size, first

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...core import ranking
 
-# The evaluations left to the flocks for each that a descent took, and the factor by which that grows with every
-# descent in a row that sets no record.
+# The evaluations left to the flocks for each that a descent took, and the factor by which that grows with
+# every descent in a row that sets no record.
 USUAL = 4.0, 1.3
 ON_EQUALITIES = 0.25, 1.05  # which flocks are poor at following
 IN_A_LOTTERY = 0.5, 1.05
@@ -31,7 +31,7 @@ class Rests:
             self.ends = [*self.ends[1 - REMEMBERED :], score]
 
     def review(self, record: Any) -> None:
-        """The problem is a lottery if descents from random points end far apart, and the best near the record.
+        """It is a lottery if descents from random points end far apart, and the best near the record.
 
         The flocks then have no trend to follow, and more tickets are the best use of the budget.
         """

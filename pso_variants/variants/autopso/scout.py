@@ -48,6 +48,9 @@ class Scout:
         self.rests = Rests(relief=np.sort(ranking.rise(self.record, first.scores))[len(first.X) // 2] or 1.0)
         self.retired = box.n_var > DESCENDS_UP_TO
         self.descents, self.polished = 0, False
+        self.since = 0  # the evaluation at which the latest descent began
+        self.from_random = self.on_equalities = False  # of that descent
+        self.after_first_leg = False  # before that, the flocks have not shown what they can do
         self.been: list[Array] = []  # where the last few descents began and ended
         self.sweeps = 0 if ranking.violation(first.scores).any() else 1  # that may yet gain nothing
 
@@ -73,7 +76,7 @@ class Scout:
         return self.search is not None
 
     def _affords_model(self, pace: Pace) -> bool:
-        """Its steps take a hundred times as long as a flock's, which matters only where evaluations are cheap."""
+        """Its steps are slow to compute, which matters where a large budget shows evaluations to be cheap."""
         n_var = self.box.n_var
         if pace.firm and not SMALL_BUDGET * n_var < pace.budget < FRUGAL * n_var:
             return pace.budget <= SMALL_BUDGET * n_var
@@ -95,7 +98,7 @@ class Scout:
             sources = [] if moves_all and (self.descents % 2 or rests.lottery) else [relay.members]
         else:
             return None
-        self.record, self.tried_trend = record.scores[0], relay.legs > 1
+        self.record, self.after_first_leg = record.scores[0], relay.legs > 1
         return self._descent(*self._start(sources), pace, steering)
 
     def _start(self, sources: list[Points]) -> tuple[Array, Any]:
@@ -151,7 +154,7 @@ class Scout:
         gained, self.record = score < self.record, min(self.record, score)
         if self.from_random:
             self.rests.note_end(score)
-        if self.tried_trend:
+        if self.after_first_leg:
             self.rests.review(self.record)
         self.rests.begin(n_eval, n_eval - self.since, gained, self.on_equalities)
         self.search = None

@@ -52,41 +52,51 @@ class AutoPSO(Strategy[Parameters]):
         self.n_eval = self.generation_end = len(X)
         self.record = Record(first, box.n_var)
         self.visited = Visited(box, rng)
-        self.visited.add(X)
+        self.visited.add(X, scores)
         self.relay = Relay(box, rng, first, self.p.pop_size)
         self.scout = Scout(box, rng, first, self.p.pop_size)
         self.judge = Judge()
         self.helper: Judge | Scout = self.judge
         self.errand: Parts | None = None  # the helper's points, until all are back
-        self.n_errand = self.n_moves = 0  # in the pending batch
+        self.n_errand = 0  # of them in the pending batch
 
     def ask(self, progress: float) -> Array:
         pace, size = Pace.of(self.n_eval, progress, self.left, self.paced), self.p.pop_size
         self.errand = self.errand or self._next_errand(pace)
         if self.errand is None:
-            X = self._moves(pace, size or math.inf)
-            self.n_errand, self.n_moves = 0, len(X)
+            X, self.n_errand = self._moves(pace, size or math.inf), 0
         else:
             X = self.errand.take(size or math.inf)
             self.n_errand = len(X)
             if size and len(X) < size:
                 X = np.concatenate([X, self._moves(pace, size - len(X))])
-            self.n_moves = len(X) - self.n_errand
         return X if len(X) else self.box.sample(self.rng, size or 1)  # it has finished, yet is asked
 
     def _next_errand(self, pace: Pace) -> Parts | None:
         judge, scout, relay, record = self.judge, self.scout, self.relay, self.record.point
         if judge.wants(pace, record):
-            self.helper, X = judge, judge.ask(pace, record, relay.guesses())
-        elif scout.wants(pace, relay, record, judge.noisy, self.steering):
-            self.helper, X = scout, self._renewed(scout.ask()) if scout.guessing else scout.ask()
-        else:
+            self.helper = judge
+            return Parts(judge.ask(pace, record, relay.guesses()))
+        if not scout.wants(pace, relay, record, judge.noisy, self.steering):
             return None
-        return Parts(X) if len(X) else None
+        self.helper = scout
+        if scout.guessing:
+            X = self._renewed(scout.ask())
+            return Parts(X) if len(X) else None
+        while scout.search is not None:
+            X = scout.ask()
+            errand = Parts(X, None if self.steering else self.visited.recall(X))  # constraints are not kept
+            if not errand.complete:
+                return errand
+            scout.tell(*errand.whole(), None, self.n_eval)
+        return None
 
     def _moves(self, pace: Pace, room: float) -> Array:
         room = min(room, max(1, pace.left - self.judge.reserve(pace)))
-        return self._renewed(self.steer(self.relay.ask(pace, room, self.judge.noisy)))
+        moves = self.steer(self.relay.ask(pace, room, self.judge.noisy))
+        if len(X := self._renewed(moves)) < len(moves):  # the space has run out
+            self.relay.generation = None
+        return X
 
     def _renewed(self, X: Array) -> Array:
         return X if self.judge.noisy else self.visited.renewed(X)
@@ -94,17 +104,17 @@ class AutoPSO(Strategy[Parameters]):
     def tell(self, X: Array, scores: Scores) -> bool:
         self.n_eval += len(X)
         self.record.note(X, scores, self.n_eval)
-        self.visited.add_evaluated(X)
+        self.visited.add(X, scores)
         n = self.n_errand
         if self.errand is not None:
             self.errand.put(X[:n], scores[:n], self.constraints and self.constraints.rows(slice(n)))
             if self.errand.complete:
                 self.helper.tell(*self.errand.whole(), self.errand.whole_constraints(), self.n_eval)
                 self.errand = None
-        if self.visited.exhausted and not self.judge.noisy:
-            self.finished = "every point has been evaluated" if self.judge.checks else None
-        elif self.n_moves:
+        if self.relay.generation is not None and n < len(X):
             self.relay.tell(X[n:], scores[n:], self.record.score)
+        if self.visited.exhausted and self.judge.trusts(self.record.point):
+            self.finished = "every point has been evaluated"
 
         if self.n_eval - self.generation_end < self.p._swarm_size(self.box.n_var) and not self.finished:
             return False

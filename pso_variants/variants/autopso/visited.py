@@ -1,10 +1,12 @@
 """Not paying twice for one point."""
 
 import math
+from itertools import repeat
+from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.arrays import Array, Scores
 from ...core.box import Box
 
 CAP = 100_000  # points remembered where some variables are whole; the older half goes when it is reached
@@ -17,12 +19,12 @@ def n_points(box: Box) -> float:
 
 
 class Visited:
-    """A 64-bit fingerprint of each point that has been proposed or evaluated."""
+    """A 64-bit fingerprint of each point that has been proposed, with its score once that is known."""
 
     def __init__(self, box: Box, rng: np.random.Generator) -> None:
         self.box, self.rng = box, rng
-        self.recent: set[int] = set()
-        self.older: set[int] = set()
+        self.recent: dict[int, Any] = {}
+        self.older: dict[int, Any] = {}
         self.whole = (~box.real).nonzero()[0]
         self.salt = np.random.SFC64(0).random_raw(2 * box.n_var) | np.uint64(1)
         self.n_points = n_points(box)
@@ -33,18 +35,18 @@ class Visited:
     def exhausted(self) -> bool:
         return len(self.recent) >= self.n_points
 
-    def add(self, X: Array) -> None:
-        self.recent.update(self._prints(X))
+    def add(self, X: Array, scores: Scores | None = None) -> None:
+        if 2 * len(self.recent) > self.cap and 2 * self.n_points > self.cap:
+            self.older, self.recent = self.recent, {}
+        self.recent.update(zip(self._prints(X), repeat(None) if scores is None else scores.tolist()))
 
-    def add_evaluated(self, X: Array) -> None:
-        """Probes and repaired points too. Among real ones, which never come up again, it saves the time."""
-        if len(self.whole):
-            self.add(X)
+    def recall(self, X: Array) -> dict[int, Any]:
+        """By row, the scores of the points that have been evaluated."""
+        scores = (self.recent.get(mark, self.older.get(mark)) for mark in self._prints(X))
+        return {row: score for row, score in enumerate(scores) if score is not None}
 
     def renewed(self, X: Array) -> Array:
         """X with each repeat moved to a new point, a near one if possible. Rows go if the space runs out."""
-        if 2 * len(self.recent) > self.cap and 2 * self.n_points > self.cap:
-            self.older, self.recent = self.recent, set()
         rows = self._claim(X)
         for attempt in range(TRIES):
             if not len(rows):
@@ -64,10 +66,10 @@ class Visited:
         return np.delete(X, rows, axis=0)
 
     def _nudge(self, X: Array, rows: Array, reach: int) -> None:
-        """Change one variable of each row: a whole one by up to `reach`, or else a real one to anything."""
+        """In each row, change a whole variable by up to `reach`, or failing that a real one to anything."""
         box, rng, n = self.box, self.rng, len(rows)
-        if not len(self.whole):
-            j = rng.integers(box.n_var, size=n)
+        if box.real.all() or (reach > 2 and box.real.any()):
+            j = rng.choice(box.real.nonzero()[0], n)
             X[rows, j] = box.sample(rng, n)[np.arange(n), j]
             return
         j = self.whole[rng.integers(len(self.whole), size=n)]
@@ -78,14 +80,12 @@ class Visited:
 
     def _claim(self, X: Array) -> Array:
         """Remember the points, and return the rows of those that were known."""
-        marks, repeats = self._prints(X), []
-        if len(set(marks)) == len(marks) and self.recent.isdisjoint(marks) and self.older.isdisjoint(marks):
-            self.recent.update(marks)  # as is usual
-            return np.empty(0, int)
-        for row, mark in enumerate(marks):
-            if mark in self.recent or mark in self.older:
+        recent, older, repeats = self.recent, self.older, []
+        for row, mark in enumerate(self._prints(X)):
+            if mark in recent or mark in older:
                 repeats.append(row)
-            self.recent.add(mark)
+            else:
+                recent[mark] = None
         return np.array(repeats, int)
 
     def _prints(self, X: Array) -> list[int]:
