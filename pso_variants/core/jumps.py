@@ -16,6 +16,6 @@ def jumped(box: Box, rng: np.random.Generator, x: Array, variables: Array) -> Ar
     step = width * (2 * where - 1) * SHORTEST ** (reach * reach)
     if not box.real.all():  # a whole variable goes at least to the next number, and turns back at a bound
         whole = np.copysign(np.maximum(np.abs(step), 1.0), step)
-        whole[np.abs(x + whole - box.centre[variables]) > width / 2] *= -1
+        whole[np.abs(x + np.sign(whole) - box.centre[variables]) > width / 2] *= -1
         step = np.where(box.real[variables], step, whole)
     return np.where(anywhere < ANYWHERE, box.lo[variables] + where * width, x + step)

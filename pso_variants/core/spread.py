@@ -116,7 +116,7 @@ def _by_volume(U: Array, bonus: Array, n_dropped: int) -> Array:
         # Two near points each add little, but not once one has gone. So the better one gets credit for that.
         least = order[: 2 * n_dropped]
         better = least[worth[least] > worth[_nearest(U, least)]]
-        worth[better] += worth[order[n_dropped - 1]]
+        worth[better] += min(worth[order[n_dropped]], 1.0)
         order = worth.argsort(kind="stable")
     kept = np.ones(len(U), bool)
     kept[order[:n_dropped]] = False

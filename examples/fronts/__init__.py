@@ -1,0 +1,1 @@
+"""The measurements behind docs/several-objectives.md. `cd examples && python -m fronts --help` says how."""
