@@ -115,7 +115,7 @@ class FrontSwarm:
             scores.take(rows, 0), self.size - len(ahead), frame
         )
         self.age += 1
-        rows = rows[chosen]
+        rows, self.n_inside = rows[chosen], len(chosen)
         if len(ahead):
             rows = np.concatenate([rows, np.setdiff1d(ahead, rows, assume_unique=True)])
         self.P, self.V = np.concatenate([X, self.P]).take(rows, 0), np.concatenate([V, self.V]).take(rows, 0)

@@ -11,7 +11,7 @@ from ..sweep import Sweep, sweepable
 from ..visited import Visited
 from .move import FrontSwarm
 
-SMALLEST, LARGEST = 12, 100  # swarm sizes
+SMALLEST, USUAL, LARGEST = 12, 100, 200  # swarm sizes
 
 
 class SeveralAutoPSO(Strategy[Parameters]):
@@ -19,7 +19,9 @@ class SeveralAutoPSO(Strategy[Parameters]):
     can_stick = False
 
     new_swarm = FrontSwarm
-    growth = 0.6  # of the swarm's size with the root of the budget
+    first_size = 4.5  # of the swarm, times the root of the budget for each variable
+    last_size = 0.4  # times the root of the budget
+    ps=1
     first_sweep = 30.0  # evaluations before it, for each variable
     rest = 4.0  # evaluations left to the swarm after a sweep, for each one that the sweep took
     backoff = 3.0  # lengthens the rest with every sweep in a row that gained little
@@ -37,16 +39,19 @@ class SeveralAutoPSO(Strategy[Parameters]):
 
     def ask(self, progress: float) -> Array:
         swarm = self.swarm
-        root = math.sqrt(self.n_eval + self.left)
-        swarm.size = self.p.pop_size or round(min(max(self.growth * root, SMALLEST), LARGEST))
+        swarm.size = self.p.pop_size or self._size(progress)
         self.recruiting &= len(swarm.P) < swarm.size
         if self.sweep is None and self.n_eval >= self.sweep_due and not self.recruiting:
             self.sweep = Sweep(self.box, self.rng, swarm.compromise(), swarm.frame)
         if self.sweep is not None:
             return self.sweep.ask(swarm.size)
-        X = self.steer(
-            self.box.sample(self.rng, swarm.size - len(swarm.P)) if self.recruiting else swarm.move()
-        )
+        if self.recruiting:
+            X = self.steer(self.box.sample(self.rng, swarm.size - len(swarm.P)))
+        else:
+            X = swarm.move()
+            if self.steering is not None:
+                rows = np.flatnonzero(self.rng.random(swarm.n_inside) < self.ps)
+                X[rows] = self.steer(X[rows])
         fresh = X if self.visited is None else self.visited.renewed(X)
         return fresh if len(fresh) else X
 
@@ -67,6 +72,15 @@ class SeveralAutoPSO(Strategy[Parameters]):
             return False
         self.generation_end = self.n_eval
         return True
+
+    def _size(self, progress: float) -> int:
+        """Large at first, to find the right basins, and small at the end, for many generations."""
+        budget = self.n_eval + self.left
+        if not self.paced or budget == math.inf:
+            return USUAL
+        last = min(max(self.last_size * math.sqrt(budget), SMALLEST), USUAL)
+        first = min(max(self.first_size * math.sqrt(budget / self.box.n_var), last), LARGEST)
+        return round(first + (last - first) * progress)
 
     def _remember(self, X: Array) -> None:
         if self.visited is not None:
