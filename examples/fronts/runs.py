@@ -1,8 +1,7 @@
-"""Running an algorithm once for each problem and seed. Fronts are stored, since the peers are slow."""
+"""One run, and its score."""
 
 import time
-from collections.abc import Callable
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
@@ -23,6 +22,7 @@ class Metered(Problem):
         super().__init__(**sizes)
         self.inner, self.left, self.seen = problem, budget, []
 
+    @np.errstate(all="ignore")  # some of pymoo's problems divide by 0 on a bound
     def _evaluate(self, X, out, *args, **kwargs):
         F, G = self.inner.evaluate(X, return_values_of=["F", "G"])
         out["F"], counted = F, slice(max(self.left, 0))
@@ -32,31 +32,24 @@ class Metered(Problem):
         self.left -= len(X)
 
 
-def front_of(F: np.ndarray, size: int = SIZE) -> np.ndarray:
-    """At most `size` undominated rows, chosen as this library chooses its result."""
+class Outcome(NamedTuple):
+    returned: np.ndarray  # the result's values
+    seen: np.ndarray  # every feasible point's
+    seconds: float
+
+
+def run(algorithm: Algorithm, problem: Problem, seed: int, budget: int = BUDGET) -> Outcome:
+    metered, start = Metered(problem, budget), time.process_time()
+    F = minimize(metered, algorithm, ("n_eval", budget), seed=seed).F
+    seconds = time.process_time() - start
+    returned = np.empty((0, problem.n_obj)) if F is None else np.atleast_2d(F)
+    return Outcome(returned, np.concatenate(metered.seen), seconds)
+
+
+def front_of(F: np.ndarray) -> np.ndarray:
+    """At most SIZE undominated rows, chosen as this library chooses its result."""
     if not len(F):
         return F
     front = Front()
-    front.add(F, ranking.score(F), len(F))
-    return front.best(size).X
-
-
-def stored_run(
-    path: Path, algorithm: Callable[[Problem], Algorithm], problem: Problem, seed: int, budget: int = BUDGET
-) -> dict[str, np.ndarray]:
-    """The front that was `returned`, the `best` that could be chosen from all it evaluated, and `seconds`."""
-    if not path.exists():
-        metered, solver = Metered(problem, budget), algorithm(problem)
-        start = time.process_time()
-        F = minimize(metered, solver, ("n_eval", budget), seed=seed).F
-        seconds = time.process_time() - start
-        size = getattr(solver, "front_size", SIZE)
-        returned = front_of(np.empty((0, problem.n_obj)) if F is None else np.atleast_2d(F), size)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with open(partial := path.with_suffix(".partial"), "wb") as file:
-            np.savez(
-                file, returned=returned, best=front_of(np.concatenate(metered.seen), size), seconds=seconds
-            )
-        partial.replace(path)
-    with np.load(path) as run:
-        return dict(run)
+    front.add(F, ranking.score(F), SIZE)
+    return front.best(SIZE).X

@@ -5,6 +5,7 @@ Each is made when it is asked for. The rotated ones need the `bench` extra.
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -55,6 +56,7 @@ class Classic(Problem):
         """n points of the surface that holds the front, from the problem's own formulas."""
         M, plain = self.n_obj, self.plain
         place = np.clip(np.random.default_rng(0).uniform(-0.02, 1.02, (n, M - 1)), 0, 1)
+        place[: 2 ** (M - 1)] = list(product((0, 1), repeat=M - 1))
         if "wfg" not in self.family:
             U = np.column_stack([place, np.full((n, self.n_var - M + 1), self.best)])
             U[:, : M - 1] **= 1 / getattr(plain, "alpha", 1)  # undoes DTLZ4's bias
@@ -131,6 +133,11 @@ def _classic(moved: str | None, *cases: tuple[str, int, int]) -> Makers:
     return {"-".join(filter(None, (case[0], moved))): partial(Classic, *case, moved) for case in cases}
 
 
+def _many(n_obj: int, *names: str) -> Makers:
+    n_var = {"dtl": n_obj + 9, "wfg": 2 * n_obj + 8}
+    return {f"{name}-{n_obj}": partial(Classic, name, n_var[name[:3]], n_obj, "shifted") for name in names}
+
+
 def _named(*names: str) -> Makers:
     return {name: partial(get_problem, name) for name in names}
 
@@ -147,7 +154,7 @@ DEVELOPMENT = {
     "moved": _classic("shifted", *_DEVELOPED) | _classic("rotated", ("zdt1", 10, 2), ("dtlz5", 12, 3)),
     "constrained": _named("osy", "ctp2", "ctp8", "mw2", "mw5", "mw11", "c2dtlz2", "welded_beam")
     | {"dascmop1": partial(get_problem, "dascmop1", 5), "disc_brake": DiscBrake},
-}
+} | {f"{n} objectives": _many(n, "dtlz1", "dtlz4", "wfg4", "wfg6") for n in (5, 10)}
 
 _HELD = [("zdt2", 30, 2), ("zdt3", 30, 2), ("dtlz2", 12, 3), ("dtlz3", 12, 3), ("dtlz6", 12, 3)]
 _HELD += [("wfg2", 12, 3), ("wfg5", 12, 2), ("wfg7", 12, 3), ("wfg9", 12, 2)]
@@ -161,4 +168,6 @@ HELD_OUT = {
     "moved": _classic("shifted", *_HELD[:6]) | _classic("rotated", _HELD[1], _HELD[2], _HELD[5]),
     "constrained": _named("tnk", "srn", "ctp6", "mw3", "mw6", "mw8", "c3dtlz4", "truss2d", "carside")
     | {"speed_reducer": SpeedReducer},
-}
+} | {f"{n} objectives": _many(n, "dtlz2", "dtlz3", "wfg2", "wfg7", "wfg9") for n in (5, 10)}
+
+HALVES = {"development": DEVELOPMENT, "held-out": HELD_OUT}

@@ -179,6 +179,17 @@ def layers(scores: Scores) -> Array:
     return np.unique(scores[:, 0].real, return_inverse=True)[1] * len(scores) + layers(scores.imag)
 
 
+def revalued(scores: Scores, values: Array) -> Scores:
+    """Several objectives: the scores of one that is made from them. Violations and failures stay."""
+    first = scores[:, 0]
+    values = np.where(keys(first) < _LARGEST, values, keys(first))
+    if not _constrained(scores):
+        return values
+    first = first.copy()
+    first.imag = values
+    return first
+
+
 def sortable(scores: Scores) -> Array:
     """Several objectives: floats that dominate each other as the scores do, and are far from overflow."""
     if _constrained(scores):

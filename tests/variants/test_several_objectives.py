@@ -12,7 +12,7 @@ from pso_variants import AutoPSO, RDIMPSO
 from pso_variants.core.arrays import Points
 from pso_variants.core.box import Box
 from pso_variants.core.spread import Frame
-from pso_variants.variants.autopso.several.sweep import TRIALS, Sweep
+from pso_variants.variants.autopso.sweep import TRIALS, Sweep
 from pso_variants.variants.rdimpso import Parameters
 from pso_variants.variants.rdimpso_several import SeveralRDIMPSO
 

@@ -12,7 +12,7 @@ SOME, ALL, JUMP = KINDS = np.arange(3)
 
 
 class FrontSwarm:
-    """`P` holds the particles' best points, the undominated ones first: those are the leaders."""
+    """`P` holds the particles' best points: first the leaders, which are undominated, and last the outriders."""
 
     inertia = 0.5
     learning_rate = 0.2
@@ -20,11 +20,7 @@ class FrontSwarm:
     candidates = 6  # a neighbour is the nearest of this many, by their objectives
     memory = 2  # the points that it has left and still steps away from, in swarms
     outriders = 0.2  # the share of the swarm that may be infeasible for being ahead of the front
-    reframe = 4
-    on = (1, 1, 1)
-    pair = True
-    pnear = 0.5
-    clip = 0.5
+    frame_every = 4  # selections
 
     def __init__(self, box: Box, rng: np.random.Generator, first: Points) -> None:
         self.box, self.rng, self.size = box, rng, len(first.X)
@@ -38,14 +34,10 @@ class FrontSwarm:
 
     def use(self) -> Array:
         """The chance of each kind of move."""
-        on = np.array(self.on)
-        m = self.merit * on
-        return self.least_use * on + (1 - on.sum() * self.least_use) / m.sum() * m
+        return self.least_use + (1 - len(KINDS) * self.least_use) / self.merit.sum() * self.merit
 
-    def compromise(self) -> Points:
-        """The leader with the least sum of framed objectives."""
-        best = [self.frame.place(self.scores[: self.n_leaders]).sum(axis=1).argmin()]
-        return Points(self.P[best], self.scores[best])
+    def members(self) -> Points:
+        return Points(self.P, self.scores)
 
     def move(self) -> Array:
         P, rng, box, n = self.P, self.rng, self.box, len(self.P)
@@ -58,8 +50,9 @@ class FrontSwarm:
         self.share = np.minimum(np.maximum(share + (0.4 * u[2] - 0.2), 0.0), 1.0)
 
         # v ← w·v + c·(a leader − own best) + c·(one particle's best − another's)
-        local = (kind == ALL) | (u[3] < self.pnear)
+        local = (kind == ALL) | (u[3] < 0.5)
         leader, a, b = self._guides(local)
+        # Half of the steps that are not local take the last of those from the points left behind.
         former = (2 * u[4] * len(self.left_behind)).astype(int)
         b = np.where(local | (former >= len(self.left_behind)), b, n + former)
         step = P.take(leader, 0) - P
@@ -77,12 +70,12 @@ class FrontSwarm:
 
         # Fronts often lie on bounds, so half of the particles that leave the box stop there, and half short.
         inside = box.clip(X.copy())
-        return np.where((inside != X) & (u[6] > self.clip)[:, None], P + (inside - P) / 2, inside)
+        return np.where((inside != X) & (u[6] > 0.5)[:, None], P + (inside - P) / 2, inside)
 
     def _guides(self, local: Array) -> Array:
         """For each particle a leader and two particles: neighbours if it is `local`, and else any."""
         U, n, k = self.frame.place(self.scores), len(self.P), self.candidates
-        choices = np.array([max(self.n_leaders, n // 5, 2), n, n])
+        choices = np.array([max(self.n_leaders, n // 5), n, n])
         drawn = (self.rng.random((3, n, k)) * choices[:, None, None]).astype(int)
         apart = U.T.take(drawn, 1) - U.T[:, None, :, None]
         distances = np.einsum("m...,m...->...", apart, apart)
@@ -96,7 +89,7 @@ class FrontSwarm:
         n, P = len(X), self.P
         better, worse = ranking.no_worse(scores, self.scores), ranking.no_worse(self.scores, scores)
         self.V = self.V * 0.5
-        rows = self._select(X, scores, X - P, np.concatenate([better | ~worse, ~better]) | (not self.pair))
+        rows = self._select(X, scores, X - P, np.concatenate([better | ~worse, ~better]))
         stayed = np.zeros(2 * n, bool)
         stayed[rows] = True
         self.left_behind = np.concatenate([P.compress(~stayed[n:], 0), self.left_behind])[: self.memory * n]
@@ -108,23 +101,20 @@ class FrontSwarm:
 
     def _select(self, X: Array, scores: Scores, V: Array, running: Array) -> Array:
         """Make the swarm of the best among X and P. Returns their rows in the two, one after the other."""
-        scores, rows = np.concatenate([scores, self.scores]), running.nonzero()[0]
+        scores = np.concatenate([scores, self.scores])
         ahead = self._outriders(scores)
-        frame = self.frame if self.age % self.reframe else None
-        chosen, self.n_leaders, self.frame = spread.survivors(
-            scores.take(rows, 0), self.size - len(ahead), frame
-        )
-        self.age += 1
-        rows, self.n_inside = rows[chosen], len(chosen)
-        if len(ahead):
-            rows = np.concatenate([rows, np.setdiff1d(ahead, rows, assume_unique=True)])
+        running[ahead] = False
+        rows, n = running.nonzero()[0], self.size - len(ahead)
+        frame = self.frame if self.age % self.frame_every else None
+        chosen, self.n_leaders, self.frame = spread.survivors(scores.take(rows, 0), n, frame)
+        rows, self.n_outriders, self.age = np.concatenate([rows[chosen], ahead]), len(ahead), self.age + 1
         self.P, self.V = np.concatenate([X, self.P]).take(rows, 0), np.concatenate([V, self.V]).take(rows, 0)
         self.scores = scores.take(rows, 0)
         return rows
 
     def _outriders(self, scores: Scores) -> Array:
         """Infeasible points that nothing dominates by value. They lead the swarm across infeasible ground."""
-        n = int(self.outriders * self.size)
+        n = int(self.outriders * min(self.size, len(scores)))
         if not (n and ranking.any_infeasible(scores)):
             return np.arange(0)
         values = ranking.keys(scores)

@@ -1,77 +1,75 @@
-"""Whose turn it is, the swarm's or a sweep's, and what makes a generation."""
+"""Whose turn it is, the swarm's or the scout's, and what makes a generation."""
 
 import math
 
 import numpy as np
 
 from ....core.arrays import Array, Points, Scores
+from ....core.descent import Descent
 from ....core.strategy import Strategy
+from ..pace import Pace
 from ..strategy import Parameters
-from ..sweep import Sweep, sweepable
+from ..sweep import Sweep
 from ..visited import Visited
 from .move import FrontSwarm
+from .scout import FrontScout
 
 SMALLEST, USUAL, LARGEST = 12, 100, 200  # swarm sizes
+WIDTH = 6  # the points in a line search's batch
 
 
 class SeveralAutoPSO(Strategy[Parameters]):
-    steerable = False  # it steers the swarm's moves itself, and leaves a sweep's points as they are
+    steerable = False  # it steers the swarm's moves itself, and leaves the scout's points as they are
     can_stick = False
 
-    new_swarm = FrontSwarm
+    new_swarm, new_scout = FrontSwarm, FrontScout
     first_size = 4.5  # of the swarm, times the root of the budget for each variable
     last_size = 0.4  # times the root of the budget
-    ps=1
-    first_sweep = 30.0  # evaluations before it, for each variable
-    rest = 4.0  # evaluations left to the swarm after a sweep, for each one that the sweep took
-    backoff = 3.0  # lengthens the rest with every sweep in a row that gained little
+    steered = 0.5  # the share of the moves. The others may cross infeasible ground, but not hit an equality.
 
     def start(self, X: Array, scores: Scores) -> None:
         box = self.box
         self.n_eval = self.generation_end = len(X)
         self.swarm = self.new_swarm(box, self.rng, Points(X, scores))
-        self.recruiting = True
-        self.sweep: Sweep | None = None
-        self.sweep_due = self.first_sweep * box.n_var if len(sweepable(box)) else math.inf
-        self.misses = 0
+        self.scout = self.new_scout(box, self.rng, self.p.pop_size or WIDTH)
+        self.turn = "recruits"
         self.visited = None if box.real.all() else Visited(box, self.rng)  # real points seldom come up twice
         self._remember(X)
 
     def ask(self, progress: float) -> Array:
         swarm = self.swarm
         swarm.size = self.p.pop_size or self._size(progress)
-        self.recruiting &= len(swarm.P) < swarm.size
-        if self.sweep is None and self.n_eval >= self.sweep_due and not self.recruiting:
-            self.sweep = Sweep(self.box, self.rng, swarm.compromise(), swarm.frame)
-        if self.sweep is not None:
-            return self.sweep.ask(swarm.size)
-        if self.recruiting:
+        if self.turn == "recruits" and len(swarm.P) < swarm.size:
             X = self.steer(self.box.sample(self.rng, swarm.size - len(swarm.P)))
+        elif self.scout.wants(Pace.of(self.n_eval, progress, self.left, self.paced), swarm, self.steering):
+            self.turn = "scout"
+            return self.scout.ask(swarm.size)
         else:
-            X = swarm.move()
+            self.turn, X = "swarm", swarm.move()
             if self.steering is not None:
-                rows = np.flatnonzero(self.rng.random(swarm.n_inside) < self.ps)
+                share = 1.0 if self.steering.widths[1] else self.steered
+                rows = (self.rng.random(len(X) - swarm.n_outriders) < share).nonzero()[0]
                 X[rows] = self.steer(X[rows])
         fresh = X if self.visited is None else self.visited.renewed(X)
         return fresh if len(fresh) else X
 
     def tell(self, X: Array, scores: Scores) -> bool:
-        swarm, sweep = self.swarm, self.sweep
-        self.n_eval += len(X)
+        swarm, scout, turn = self.swarm, self.scout, self.turn
+        self.n_eval, self.turn = self.n_eval + len(X), "swarm"
         self._remember(X)
-        moved = sweep is None and not self.recruiting and len(X) == len(swarm.P)
-        (swarm.learn if moved else swarm.welcome)(X, scores)
-        self.recruiting = False
-        if sweep is not None:
-            sweep.tell(X, scores)
-            if sweep.done:
-                self.misses = 0 if sweep.gain > 0.1 else self.misses + 1
-                self.sweep_due = self.n_eval + sweep.n_eval * self.rest * self.backoff**self.misses
-                self.sweep = None
-        if not moved and self.n_eval < self.generation_end + swarm.size:
-            return False
-        self.generation_end = self.n_eval
-        return True
+        if turn == "scout":
+            scout.tell(X, scores, self.constraints, self.n_eval)
+        elif turn == "swarm" and len(X) == len(swarm.P):
+            swarm.learn(X, scores)
+        else:  # recruits, or all that is left of a small space
+            swarm.welcome(X, scores)
+        complete = turn != "scout" or self.n_eval >= self.generation_end + swarm.size
+        if complete:
+            self.generation_end = self.n_eval
+        if scout.found and (complete or scout.search is None):
+            swarm.welcome(*map(np.concatenate, zip(*scout.found)))
+            scout.found = []
+        return complete
 
     def _size(self, progress: float) -> int:
         """Large at first, to find the right basins, and small at the end, for many generations."""
@@ -89,7 +87,10 @@ class SeveralAutoPSO(Strategy[Parameters]):
                 self.finished = "every point has been evaluated"
 
     def members(self) -> Points:
-        return Points(self.swarm.P, self.swarm.scores)
+        return self.swarm.members()
+
+    def held(self) -> list[Points]:
+        return self.scout.found + ([self.scout.lowest] if self.scout.weights else [])
 
     def velocities(self) -> Array:
         return self.swarm.V
@@ -99,4 +100,6 @@ class SeveralAutoPSO(Strategy[Parameters]):
         return {"c": c[:2], "share": np.array([share[0], 1.0]), "use": self.swarm.use()}
 
     def extra_floats(self) -> int:
-        return (Sweep.MOST_POINTS + 12 * LARGEST) * self.box.n_var
+        n_var = self.box.n_var
+        descent = Descent.floats_needed(n_var) if n_var <= self.new_scout.descends_up_to else 0
+        return descent + (Sweep.MOST_POINTS + 12 * LARGEST) * n_var
