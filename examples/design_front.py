@@ -43,9 +43,8 @@ if __name__ == "__main__":
     result = minimize(Brake(), AutoPSO(), ("n_eval", 3000), seed=1)
     F = result.F
     chosen = ASF().do((F - F.min(axis=0)) / np.ptp(F, axis=0), np.array([0.5, 0.5])).argmin()
-    print(
-        f"{len(F)} designs, from {F[0, 0]:.3f} kg and {F[0, 1]:.2f} s to {F[-1, 0]:.3f} kg and {F[-1, 1]:.2f} s"
-    )
+    lightest, quickest = (f"{mass:.3f} kg and {time:.2f} s" for mass, time in F[[0, -1]])
+    print(f"{len(F)} designs, from {lightest} to {quickest}")
     print("a compromise:", {name: round(value, 1) for name, value in result.X[chosen].items()})
 
     figure, axes = plt.subplots(figsize=(6, 4), layout="constrained")

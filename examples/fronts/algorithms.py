@@ -12,7 +12,7 @@ from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.core.algorithm import Algorithm
 from pymoo.util.ref_dirs import get_reference_directions
 
-from pso_variants import AutoPSO, RDIMPSO
+from pso_variants import RDIMPSO, AutoPSO
 
 KINDS = {"AutoPSO": AutoPSO, "RDIMPSO": RDIMPSO, "NSGA-II": NSGA2, "GDE3": GDE3, "SMS-EMOA": SMSEMOA}
 KINDS |= {"CMOPSO": CMOPSO, "MOPSO_CD": MOPSO_CD}

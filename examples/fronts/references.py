@@ -8,7 +8,7 @@ import pandas as pd
 from pymoo.algorithms.moo.gde3 import GDE3
 from pymoo.core.problem import Problem
 
-from pso_variants import AutoPSO, RDIMPSO
+from pso_variants import RDIMPSO, AutoPSO
 from pso_variants.core import ranking
 from pso_variants.study.results.fronts import hypervolume
 

@@ -106,20 +106,21 @@ def _tilted(U: Array) -> Array:
     return U.dot(np.eye(U.shape[1]) + STEEPEST)
 
 
-def _by_volume(U: Array, bonus: Array, n_dropped: int) -> Array:
-    """A mask without the points that add least hypervolume."""
+def _by_volume(U: Array, bonus: Array, most: int) -> Array:
+    """A mask without up to `most` of the points that add least hypervolume."""
     from moocore import hv_contributions
 
     worth = hv_contributions(U, ref=np.array([REFERENCE] * U.shape[1])) + bonus
-    order = worth.argsort(kind="stable")
-    if n_dropped > 1:
-        # Two near points each add little, but not once one has gone. So the better one gets credit for that.
-        least = order[: 2 * n_dropped]
-        better = least[worth[least] > worth[_nearest(U, least)]]
-        worth[better] += min(worth[order[n_dropped]], 1.0)
-        order = worth.argsort(kind="stable")
+    least = worth.argsort(kind="stable")[: min(2 * most, (bonus == 0).sum())]
+    # Two near points each add little, but not once one has gone. So of a point and its nearest, one stays.
+    gone: set[int] = set()
+    staying: set[int] = set()
+    for row, nearest in zip(least.tolist(), _nearest(U, least).tolist()):
+        if len(gone) < most and row not in staying and nearest not in gone:
+            gone.add(row)
+            staying.add(nearest)
     kept = np.ones(len(U), bool)
-    kept[order[:n_dropped]] = False
+    kept[list(gone)] = False
     return kept
 
 

@@ -66,6 +66,14 @@ def test_of_two_near_points_one_stays():
     assert len({3, 4} & set(kept.tolist())) == 1
 
 
+@pytest.mark.parametrize("at_once", [False, True])
+def test_an_even_front_gets_no_hole(at_once):
+    """There the points that add least lie side by side."""
+    x = np.linspace(0, 1, 1000)
+    U = np.column_stack([x, 1 - np.sqrt(x)])
+    assert np.linalg.norm(np.diff(U[spread.thinned(U, 50, at_once)], axis=0), axis=1).max() < 0.1
+
+
 @pytest.mark.parametrize("n_obj", [2, 3, 5])
 @pytest.mark.parametrize("n", [1, 2, 7, 500])
 @pytest.mark.parametrize("at_once", [False, True])

@@ -1,4 +1,4 @@
-"""The mechanisms of AutoPSO and RDIMPSO for several objectives. tests/conformance/several has the promises."""
+"""AutoPSO's and RDIMPSO's parts for several objectives. tests/conformance/several has the promises."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
-from pso_variants import AutoPSO, RDIMPSO
+from pso_variants import RDIMPSO, AutoPSO
 from pso_variants.core.arrays import Points
 from pso_variants.core.box import Box
 from pso_variants.core.spread import Frame

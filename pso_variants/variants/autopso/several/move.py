@@ -7,27 +7,29 @@ from ....core.arrays import Array, Points, Scores
 from ....core.box import Box
 from ....core.jumps import jumped
 
-# A step in some of the variables, a step in all of them among neighbours, and a jump of one.
-SOME, ALL, JUMP = KINDS = np.arange(3)
+# A step in some of the variables, a step in all of them, some copied from another particle, a jump of one.
+SOME, ALL, COPY, JUMP = KINDS = np.arange(4)
 
 
 class FrontSwarm:
-    """`P` holds the particles' best points: first the leaders, which are undominated, and last the outriders."""
+    """`P` holds the particles' best points: first the leaders, which are undominated, and last the outriders.
 
-    inertia = 0.5
+    `V` holds the step by which each came there.
+    """
+
     learning_rate = 0.2
     least_use = 0.1  # of each kind of move, so that it can prove itself again
-    candidates = 6  # a neighbour is the nearest of this many, by their objectives
-    memory = 2  # the points that it has left and still steps away from, in swarms
+    local = 0.6  # the share of the particles that are guided by neighbours
+    candidates = 10  # a neighbour is the nearest of this many, by their objectives
     outriders = 0.2  # the share of the swarm that may be infeasible for being ahead of the front
-    frame_every = 4  # selections
+    frame_every = 6  # selections
 
     def __init__(self, box: Box, rng: np.random.Generator, first: Points) -> None:
         self.box, self.rng, self.size = box, rng, len(first.X)
-        self.P = self.V = self.left_behind = first.X[:0]
+        self.P = self.V = first.X[:0]
         self.scores = first.scores[:0]
         self.merit = np.full(len(KINDS), 0.1)  # the share of each kind's steps that survive
-        self.means = np.array([[0.5, 0.5, 0.5], [0.3, 1.0, 1.0]])  # of c and of the share, for each kind
+        self.means = np.array([[0.5] * len(KINDS), [0.3] * len(KINDS)])  # of c and of the share, by kind
         self.age = 0
         self.frame: spread.Frame
         self.welcome(*first)
@@ -41,7 +43,7 @@ class FrontSwarm:
 
     def move(self) -> Array:
         P, rng, box, n = self.P, self.rng, self.box, len(self.P)
-        u = rng.random((7, n))
+        u = rng.random((6, n))
         # Each particle draws a kind, then a length c and a share of the variables around that kind's means.
         self.kind = kind = self.use().cumsum()[:-1].searchsorted(u[0])
         c, share = self.means.take(kind, 1)
@@ -49,35 +51,25 @@ class FrontSwarm:
         self.c = np.minimum(np.where(drawn > 0, drawn, c), 1.0)
         self.share = np.minimum(np.maximum(share + (0.4 * u[2] - 0.2), 0.0), 1.0)
 
-        # v ← w·v + c·(a leader − own best) + c·(one particle's best − another's)
-        local = (kind == ALL) | (u[3] < 0.5)
-        leader, a, b = self._guides(local)
-        # Half of the steps that are not local take the last of those from the points left behind.
-        former = (2 * u[4] * len(self.left_behind)).astype(int)
-        b = np.where(local | (former >= len(self.left_behind)), b, n + former)
-        step = P.take(leader, 0) - P
-        step += P.take(a, 0) - np.concatenate([P, self.left_behind]).take(b, 0)
-        step *= self.c[:, None]
-        step += self.inertia * self.V
-
-        kept = rng.random(P.shape) < np.where(kind == SOME, self.share, kind == ALL)[:, None]
-        variable = (u[5] * box.n_var).astype(int)
-        kept[np.arange(n), variable] = True
-        step *= kept
-        X = P + step
+        leader, a, b = P.take(self._guides((kind == ALL) | (u[3] < self.local)), 0)
+        aim = np.where((kind == COPY)[:, None], a, P + self.c[:, None] * (leader - P + a - b))
+        changed = rng.random(P.shape) < np.choose(kind, (self.share, 1.0, self.share, 0.0))[:, None]
+        variable = (u[4] * box.n_var).astype(int)
+        changed[np.arange(n), variable] = True
+        X = np.where(changed, aim, P)
         rows = (kind == JUMP).nonzero()[0]
         X[rows, variable[rows]] = jumped(box, rng, P[rows, variable[rows]], variable[rows])
 
         # Fronts often lie on bounds, so half of the particles that leave the box stop there, and half short.
         inside = box.clip(X.copy())
-        return np.where((inside != X) & (u[6] > 0.5)[:, None], P + (inside - P) / 2, inside)
+        return np.where((inside != X) & (u[5] > 0.5)[:, None], (P + inside) / 2, inside)
 
     def _guides(self, local: Array) -> Array:
-        """For each particle a leader and two particles: neighbours if it is `local`, and else any."""
-        U, n, k = self.frame.place(self.scores), len(self.P), self.candidates
+        """For each particle a leader and two others: neighbours if it is `local`, and else any."""
+        U, n, k = self.frame.place(self.scores).T, len(self.P), self.candidates
         choices = np.array([max(self.n_leaders, n // 5), n, n])
         drawn = (self.rng.random((3, n, k)) * choices[:, None, None]).astype(int)
-        apart = U.T.take(drawn, 1) - U.T[:, None, :, None]
+        apart = U.take(drawn, 1) - U[:, None, :, None]
         distances = np.einsum("m...,m...->...", apart, apart)
         distances[distances == 0] = np.inf
         guides = drawn.take(distances.argmin(axis=2) * local + np.arange(0, drawn.size, k).reshape(3, n))
@@ -86,14 +78,9 @@ class FrontSwarm:
 
     def learn(self, X: Array, scores: Scores) -> None:
         """Take the moved particles. A step and its origin both stay in the running unless one is better."""
-        n, P = len(X), self.P
         better, worse = ranking.no_worse(scores, self.scores), ranking.no_worse(self.scores, scores)
-        self.V = self.V * 0.5
-        rows = self._select(X, scores, X - P, np.concatenate([better | ~worse, ~better]))
-        stayed = np.zeros(2 * n, bool)
-        stayed[rows] = True
-        self.left_behind = np.concatenate([P.compress(~stayed[n:], 0), self.left_behind])[: self.memory * n]
-        self._adapt(stayed[:n])
+        rows = self._select(X, scores, X - self.P, np.concatenate([better | ~worse, ~better]))
+        self._adapt(rows[rows < len(X)])
 
     def welcome(self, X: Array, scores: Scores) -> None:
         """Take points that are no particle's step."""
@@ -123,10 +110,10 @@ class FrontSwarm:
         return rows if len(rows) <= n else rows[spread.survivors(values[rows], n).rows]
 
     def _adapt(self, survived: Array) -> None:
-        c, share, rate = self.c, self.share, self.learning_rate
-        mine = self.kind[:, None] == KINDS
-        sums = (np.array([c, share, c * c, share * share, np.ones(len(c))]) * survived).dot(mine)
-        tried = mine.sum(axis=0)
-        self.merit += rate * np.where(tried, sums[4] / tried + 1e-9 - self.merit, 0.0)
+        drawn, rate = np.array([self.c, self.share]).take(survived, 1), self.learning_rate
+        mine = self.kind.take(survived)[:, None] == KINDS
+        tried = np.bincount(self.kind, minlength=len(KINDS))
+        self.merit += rate * np.where(tried, mine.sum(axis=0) / tried + 1e-9 - self.merit, 0.0)
         # Lehmer means. They lean to large values, since success favours timid steps.
-        self.means += rate * np.where(sums[:2], sums[2:4] / sums[:2] - self.means, 0.0)
+        sums = drawn.dot(mine)
+        self.means += rate * np.where(sums, (drawn * drawn).dot(mine) / sums - self.means, 0.0)

@@ -1,6 +1,7 @@
 """Searches from single particles: a sweep of the variables, and descents to the front's ends and middle."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,15 @@ from ..sweep import Sweep, sweepable
 from .move import FrontSwarm
 
 
+class Goal(NamedTuple):
+    """A weighted sum of the framed objectives."""
+
+    weights: Array
+    constrained: bool = True  # if not, a descent crosses infeasible ground, and the outriders follow it
+
+
 class FrontScout:
-    """Each search lowers a weighted sum of the framed objectives. The swarm takes in what it has `found`."""
+    """Each search lowers a goal. The swarm takes in what it has `found`."""
 
     # Numbers of evaluations are for each variable.
     first_sweep = 30.0
@@ -32,7 +40,7 @@ class FrontScout:
         self.box, self.rng, self.width = box, rng, width
         self.search: Sweep | Descent | None = None
         self.found: list[Points] = []
-        self.weights: list[Array] = []  # of this round's descents that are yet to end
+        self.goals: list[Goal] = []  # of this round's descents that are yet to end
         descends = box.real.any() and box.n_var <= self.descends_up_to
         self.due = {
             "sweep": self.first_sweep * box.n_var if len(sweepable(box)) else math.inf,
@@ -42,31 +50,38 @@ class FrontScout:
 
     def wants(self, pace: Pace, swarm: FrontSwarm, steering: Steering | None) -> bool:
         """Whether it has a search under way, having begun one if that is due."""
-        if self.search is None and not self.weights:
+        if self.search is None and not self.goals:
             self._plan(pace, swarm)
-        while self.search is None and self.weights:
-            self.lowest = self._best(swarm.members(), self.weights[0])
-            self.start = self._summed(self.lowest.scores, self.weights[0])
-            x, score = self.lowest.X[0], self.start[0]
-            self.search = Descent(self.box, x, score, self.evals, steering=steering, width=self.width)
-            if self.search.done:
-                self._end_descent(pace.n_eval)
+        while self.search is None and self.goals:
+            self._descend(pace, swarm, steering)
         return self.search is not None
 
     def _plan(self, pace: Pace, swarm: FrontSwarm) -> None:
-        n_var, n_obj = self.box.n_var, swarm.scores.shape[1]
+        n_obj = swarm.scores.shape[1]
         self.since, self.gain, self.frame = pace.n_eval, 0.0, swarm.frame
-        progress = pace.progress if pace.firm else pace.n_eval / (self.usual_budget * n_var)
+        progress = pace.progress if pace.firm else pace.n_eval / (self.usual_budget * self.box.n_var)
+        middle = Goal(np.full(n_obj, 1 / n_obj))
         if pace.n_eval >= self.due["sweep"]:
-            self.search = Sweep(self.box, self.rng, self._best(swarm.members(), np.ones(n_obj)), self.frame)
+            best = [self._scores(middle, swarm.scores).argmin()]
+            self.search = Sweep(self.box, self.rng, Points(swarm.P[best], swarm.scores[best]), self.frame)
         elif pace.n_eval >= self.due["descent"] and (
             progress >= self.first_descent or ranking.any_infeasible(swarm.scores[0])
         ):
             ends = self.rng.permutation(np.eye(n_obj))[: self.most_ends] + 10 * spread.STEEPEST
-            self.weights = [np.ones(n_obj) / n_obj, *ends]
-            self.evals = min(
-                self.longest * n_var, pace.left / 2 / len(self.weights)
-            )  # the swarm needs the rest
+            across = [Goal(end, constrained=False) for end in ends] if swarm.n_outriders else []
+            self.goals = [*across, middle, *map(Goal, ends)]
+
+    def _descend(self, pace: Pace, swarm: FrontSwarm, steering: Steering | None) -> None:
+        goal = self.goals[0]
+        scores = self._scores(goal, swarm.scores)
+        best = scores.argmin()
+        evals = min(self.longest * self.box.n_var, pace.left / (len(self.goals) + 2))  # some for the swarm
+        self.first_score, steering = scores[best], steering if goal.constrained else None
+        self.search = Descent(
+            self.box, swarm.P[best], scores[best], evals, steering=steering, width=self.width
+        )
+        if self.search.done:
+            self._end_descent(pace.n_eval)
 
     def ask(self, limit: int) -> Array:
         assert self.search is not None
@@ -76,24 +91,31 @@ class FrontScout:
         search = self.search
         assert search is not None
         if isinstance(search, Sweep):
+            self._keep(X, scores)
             search.tell(X, scores)
-            rows = ranking.undominated(scores)  # the others are much alike, and would crowd the swarm
-            self.found.append(Points(X[rows], scores[rows]))
             if search.done:
                 self.search = None
                 self._rest("sweep", n_eval, search.gain > 0.1)
             return
-        summed = self._summed(scores, self.weights[0])
-        if search.tell(X, summed, constraints):
-            self.lowest = Points(X[[summed.argmin()]], scores[[summed.argmin()]])
+        goal = self.goals[0]
+        if not search.probing:
+            self._keep(X, scores)
+        search.tell(X, self._scores(goal, scores), constraints if goal.constrained else None)
         if search.done:
-            self.found.append(self.lowest)
-            self.gain += ranking.rise(search.score, self.start)[0]
+            if goal.constrained:
+                self.gain -= ranking.rise(self.first_score, np.array([search.score]))[0]
             self._end_descent(n_eval)
 
+    def _keep(self, X: Array, scores: Scores) -> None:
+        """Only a batch's best, with and without constraints. The rest are alike, and would crowd the swarm."""
+        rows = ranking.undominated(scores)
+        if ranking.any_infeasible(scores):
+            rows = np.union1d(rows, ranking.undominated(ranking.keys(scores)))
+        self.found.append(Points(X[rows], scores[rows]))
+
     def _end_descent(self, n_eval: int) -> None:
-        self.search, self.weights = None, self.weights[1:]
-        if not self.weights:
+        self.search, self.goals = None, self.goals[1:]
+        if not self.goals:
             self._rest("descent", n_eval, self.gain > 0.01)
 
     def _rest(self, kind: str, n_eval: int, paid: bool) -> None:
@@ -101,10 +123,7 @@ class FrontScout:
         taken = max(n_eval - self.since, self.box.n_var)
         self.due[kind] = n_eval + taken * self.rest * self.backoff ** self.misses[kind]
 
-    def _best(self, points: Points, weights: Array) -> Points:
-        best = [self._summed(points.scores, weights).argmin()]
-        return Points(points.X[best], points.scores[best])
-
-    def _summed(self, scores: Scores, weights: Array) -> Scores:
-        """Scores of one objective."""
-        return ranking.revalued(scores, self.frame.measure(scores).dot(weights))
+    def _scores(self, goal: Goal, scores: Scores) -> Scores:
+        """Of one objective: the goal."""
+        values = self.frame.measure(scores).dot(goal.weights)
+        return ranking.revalued(scores if goal.constrained else ranking.keys(scores), values)

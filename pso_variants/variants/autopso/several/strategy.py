@@ -22,16 +22,15 @@ class SeveralAutoPSO(Strategy[Parameters]):
     steerable = False  # it steers the swarm's moves itself, and leaves the scout's points as they are
     can_stick = False
 
-    new_swarm, new_scout = FrontSwarm, FrontScout
     first_size = 4.5  # of the swarm, times the root of the budget for each variable
-    last_size = 0.4  # times the root of the budget
-    steered = 0.5  # the share of the moves. The others may cross infeasible ground, but not hit an equality.
+    last_size = 0.5  # times the root of the budget
+    steered = 0.5  # the share of the moves. The others may cross infeasible ground.
 
     def start(self, X: Array, scores: Scores) -> None:
         box = self.box
         self.n_eval = self.generation_end = len(X)
-        self.swarm = self.new_swarm(box, self.rng, Points(X, scores))
-        self.scout = self.new_scout(box, self.rng, self.p.pop_size or WIDTH)
+        self.swarm = FrontSwarm(box, self.rng, Points(X, scores))
+        self.scout = FrontScout(box, self.rng, self.p.pop_size or WIDTH)
         self.turn = "recruits"
         self.visited = None if box.real.all() else Visited(box, self.rng)  # real points seldom come up twice
         self._remember(X)
@@ -47,9 +46,7 @@ class SeveralAutoPSO(Strategy[Parameters]):
         else:
             self.turn, X = "swarm", swarm.move()
             if self.steering is not None:
-                share = 1.0 if self.steering.widths[1] else self.steered
-                rows = (self.rng.random(len(X) - swarm.n_outriders) < share).nonzero()[0]
-                X[rows] = self.steer(X[rows])
+                self._steer_some(X[: len(X) - swarm.n_outriders], equalities=self.steering.widths[1] > 0)
         fresh = X if self.visited is None else self.visited.renewed(X)
         return fresh if len(fresh) else X
 
@@ -71,6 +68,12 @@ class SeveralAutoPSO(Strategy[Parameters]):
             scout.found = []
         return complete
 
+    def _steer_some(self, X: Array, equalities: bool) -> None:
+        # An equality is not met by chance, and in a space of whole numbers a tight limit seldom is.
+        share = 1.0 if equalities or not self.box.real.any() else self.steered
+        rows = (self.rng.random(len(X)) < share).nonzero()[0]
+        X[rows] = self.steer(X[rows])
+
     def _size(self, progress: float) -> int:
         """Large at first, to find the right basins, and small at the end, for many generations."""
         budget = self.n_eval + self.left
@@ -90,16 +93,15 @@ class SeveralAutoPSO(Strategy[Parameters]):
         return self.swarm.members()
 
     def held(self) -> list[Points]:
-        return self.scout.found + ([self.scout.lowest] if self.scout.weights else [])
+        return self.scout.found
 
     def velocities(self) -> Array:
         return self.swarm.V
 
     def learned(self) -> dict[str, Array | Points]:
-        c, share = self.swarm.means
-        return {"c": c[:2], "share": np.array([share[0], 1.0]), "use": self.swarm.use()}
+        return {"use": self.swarm.use()}
 
     def extra_floats(self) -> int:
         n_var = self.box.n_var
-        descent = Descent.floats_needed(n_var) if n_var <= self.new_scout.descends_up_to else 0
+        descent = Descent.floats_needed(n_var) if n_var <= FrontScout.descends_up_to else 0
         return descent + (Sweep.MOST_POINTS + 12 * LARGEST) * n_var
