@@ -18,7 +18,7 @@ class SeveralRDIMPSO(Swarm[Parameters]):
     can_stick = False
 
     # Sorting, framing and fitting each cost more than a move, so they are done every so many generations.
-    sort_every, frame_every, fit_every = 2, 8, 20
+    sort_every, frame_every, fit_every = 4, 8, 40
     modelled = 0.375  # the share of the particles that the inverse model replaces in a generation
     jumping = 0.375  # the share that is replaced by a reference particle with one variable changed
 
@@ -74,6 +74,8 @@ class SeveralRDIMPSO(Swarm[Parameters]):
             self.share = -(-len(self.waiting) // self.sort_every)
         equilibrium, self.waiting = self.waiting[: self.share], self.waiting[self.share :]
         swarm.X[self.rng.permutation(N)[: len(equilibrium)]] = equilibrium
+        # Every other generation may cross infeasible ground, unless there are equalities to keep to.
+        self.steerable = self.age % 2 == 0 or (self.steering is not None and self.steering.widths[1] > 0)
 
     def _leaders(self, n: int) -> Array:
         return self.reference.X.take((self.rng.random(n) * self.K).astype(int), 0)

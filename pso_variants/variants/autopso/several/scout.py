@@ -107,7 +107,7 @@ class FrontScout:
             self._end_descent(n_eval)
 
     def _keep(self, X: Array, scores: Scores) -> None:
-        """Only a batch's best, with and without constraints. The rest are alike, and would crowd the swarm."""
+        """Only a batch's best, with and without constraints. The rest would crowd the swarm."""
         rows = ranking.undominated(scores)
         if ranking.any_infeasible(scores):
             rows = np.union1d(rows, ranking.undominated(ranking.keys(scores)))
