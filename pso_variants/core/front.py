@@ -51,7 +51,7 @@ class Front:
     @np.errstate(all="ignore")
     def _thinned(self, n: int, at_once: bool = False) -> Points:
         X, scores = self.whole()
-        rows = spread.thinned(spread.frame_of(scores).place(scores), n, at_once)
+        rows = spread.thinned(spread.frame_of(scores).measure(scores), n, at_once)
         return Points(X[rows], scores[rows])
 
 

@@ -23,13 +23,10 @@ class Frame(NamedTuple):
     best: Array
     span: Array
 
-    def place(self, scores: Scores) -> Array:
-        """Finite coordinates, whatever the values."""
-        return np.fmax(np.fmin((ranking.keys(scores) - self.best) / self.span, 1e150), -1e150)
-
     def measure(self, scores: Scores) -> Array:
-        """`place`, rounded so that points which are computed from it do not depend on the units."""
-        return np.rint(self.place(scores) * 2.0**30) * 2.0**-30
+        """Finite coordinates, whatever the values, and rounded so that they do not depend on the units."""
+        U = np.fmax(np.fmin((ranking.keys(scores) - self.best) / self.span, 1e150), -1e150)
+        return np.rint(U * 2.0**30) * 2.0**-30
 
 
 def frame_of(scores: Scores) -> Frame:
@@ -70,10 +67,10 @@ def survivors(scores: Scores, n: int, frame: Frame | None = None) -> Survivors:
     if len(first) >= n:
         scores = scores.take(first, 0)
         frame = frame or frame_of(scores)
-        return Survivors(first[thinned(frame.place(scores), n, at_once=True)], n, frame)
-    layers = ranking.layers(scores)
-    layers[first] = -1
-    rows = layers.argsort(kind="stable")[:n]
+        return Survivors(first[thinned(frame.measure(scores), n, at_once=True)], n, frame)
+    layers, repeated = ranking.layers(scores), np.ones(len(scores), bool)
+    repeated[ranking.distinct(scores)] = False
+    rows = np.lexsort((layers, repeated))[:n]  # repeats go last, or a plateau on the front would take all
     # A front of a few points says little of the objectives' scales.
     framed = first if len(first) > 2 * scores.shape[1] else rows[: max(10, n // 2)]
     return Survivors(rows, len(first), frame or frame_of(scores.take(framed, 0)))

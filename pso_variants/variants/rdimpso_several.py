@@ -47,7 +47,7 @@ class SeveralRDIMPSO(Swarm[Parameters]):
         if self.age % self.frame_every == 0:
             self.frame = spread.frame_of(scores.take(rows[: max(len(fronts[0]), 10)], 0))
         if len(fronts[0]) > N:
-            rows = rows[spread.thinned(self.frame.place(scores.take(rows, 0)), N, at_once=True)]
+            rows = rows[spread.thinned(self.frame.measure(scores.take(rows, 0)), N, at_once=True)]
         self.reference, self.unsorted = Points(X.take(rows[:N], 0), scores.take(rows[:N], 0)), []
         self.K = min(max(len(fronts[0]), N // 5), N, len(rows))  # those that lead; the others lend variables
         self.waiting = X[:0]  # equilibrium particles

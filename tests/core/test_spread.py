@@ -91,9 +91,9 @@ def test_many_objectives_are_spread_better_than_by_chance():
     assert hypervolume(U[spread.thinned(U, 40)], ref=1.1) > chance
 
 
-def test_survivors_fill_up_layer_by_layer():
-    rows, n_undominated, _ = spread.survivors(scores([[3, 3], [1, 2], [1, 2], [2, 1], [4, 4], [2, 2]]), 4)
-    assert (rows.tolist(), n_undominated) == ([1, 3, 2, 5], 2)
+def test_survivors_fill_up_layer_by_layer_and_take_repeats_last():
+    rows, n_undominated, _ = spread.survivors(scores([[3, 3], [1, 2], [1, 2], [2, 1], [4, 4], [2, 2]]), 6)
+    assert (rows.tolist(), n_undominated) == ([1, 3, 5, 0, 4, 2], 2)
 
 
 def test_the_front_that_is_kept_has_a_cap_and_does_not_depend_on_being_seen(monkeypatch):

@@ -22,7 +22,7 @@ class FrontSwarm:
     local = 0.6  # the share of the particles that are guided by neighbours
     candidates = 10  # a neighbour is the nearest of this many, by their objectives
     outriders = 0.2  # the share of the swarm that may be infeasible for being ahead of the front
-    frame_every = 6  # selections
+    frame_every = 8  # selections
 
     def __init__(self, box: Box, rng: np.random.Generator, first: Points) -> None:
         self.box, self.rng, self.size = box, rng, len(first.X)
@@ -66,7 +66,7 @@ class FrontSwarm:
 
     def _guides(self, local: Array) -> Array:
         """For each particle a leader and two others: neighbours if it is `local`, and else any."""
-        U, n, k = self.frame.place(self.scores).T, len(self.P), self.candidates
+        U, n, k = self.frame.measure(self.scores).T, len(self.P), self.candidates
         choices = np.array([max(self.n_leaders, n // 5), n, n])
         drawn = (self.rng.random((3, n, k)) * choices[:, None, None]).astype(int)
         apart = U.take(drawn, 1) - U[:, None, :, None]

@@ -23,7 +23,7 @@ class SeveralAutoPSO(Strategy[Parameters]):
     can_stick = False
 
     first_size = 4.5  # of the swarm, times the root of the budget for each variable
-    last_size = 0.5  # times the root of the budget
+    last_size = 0.6  # times the root of the budget
     steered = 0.5  # the share of the moves. The others may cross infeasible ground.
 
     def start(self, X: Array, scores: Scores) -> None:
