@@ -1,7 +1,7 @@
 """The cloud: particles without memory, drawn afresh each generation from a Gaussian that follows the best.
 
 Its updates and their rates are those of CMA-ES with negative weights and mirrored draws. What it does at the
-bounds, with whole variables and under noise is added here.
+bounds and with whole variables is added here.
 """
 
 import math
@@ -17,9 +17,6 @@ FIRST_SIGMA = 0.2
 HASTE = 1.4  # C learns from a generation this much faster than is usual
 DRIFT = 2.0  # C is factorised anew once its learning rates have added up to this, over the variables
 LEAST_SPREAD = 0.2  # of a whole variable, in steps, so that its neighbours are still tried
-TWINS = 0.1  # the share of the particles that under noise is evaluated twice
-BLUR = 0.28  # twins that rank further apart than this share of the cloud show that noise is taking over
-PUSH = 4.0  # how hard σ then grows
 
 
 class Cloud:
@@ -32,12 +29,11 @@ class Cloud:
         self.sigma, self.C, self.R, self.inverse = FIRST_SIGMA, np.eye(n), np.eye(n), np.eye(n)
         self.p_sigma, self.p_c = np.zeros((2, n))  # where m has been going
         self.age, self.stale = 0, 0.0  # generations, and how much C has learned since R was found
-        self.apart = 0.0  # how far apart twins rank, of late
         self.members = first
         self.whole = (~box.real).nonzero()[0]
         self.pulls = np.empty((0, n))  # how all variables follow a step of each whole one
         self.shift: Array | float = 0.0  # by which that moved the pending points
-        self.resize(size)
+        self._set_rates(size)
 
     @staticmethod
     def size_for(evals: float, box: Box) -> int:
@@ -45,10 +41,9 @@ class Cloud:
         generations = (80 + 7 * box.n_var) / (2 - box.real.mean())
         return int(min(max(evals / generations, 5 + 3 * math.log(box.n_var)), LARGEST))
 
-    def resize(self, size: int) -> None:
-        """Set the weights by rank, and the learning rates that go with them."""
+    def _set_rates(self, size: int) -> None:
+        """The weights by rank, and the learning rates that go with them."""
         self.size, self.mu, n = size, size // 2, self.box.n_var
-        self.twins = math.ceil(TWINS * size) if self.noisy else 0
         w = math.log((size + 1) / 2) - np.log(np.arange(1, size + 1))
         good, bad = w[: self.mu], w[self.mu :]
         self.mu_eff = mu_eff = float(good.sum() ** 2 / good.dot(good))
@@ -60,11 +55,10 @@ class Cloud:
         against = min(1 + self.c_1 / self.c_mu, (1 - self.c_1 - self.c_mu) / (n * self.c_mu))
         self.w = np.concatenate([good / good.sum(), against * bad / -bad.sum()])
 
-    def ask(self, life: float) -> Array:
+    def ask(self, progress: float) -> Array:
         """The second half mirrors the first, so that chance moves m less and a slope more."""
-        box, half, k = self.box, self.mu, self.twins
+        box, half = self.box, self.mu
         Y = self.rng.standard_normal((self.size - half, box.n_var)).dot(self.R)
-        Y[k : 2 * k] = Y[:k]
         X = self.m + np.concatenate([Y, -Y[:half]]) * (self.sigma * box.width)
         inside = box.clip(X.copy())
         X = box.clip(inside + (inside - X))  # reflected at the bounds
@@ -85,10 +79,9 @@ class Cloud:
         box, mu, order = self.box, self.mu, scores.argsort(kind="stable")
         steps = ((X - self.shift).take(order, 0) - self.m) / box.width
         self.m = box.clip(self.m + self.w[:mu].dot(steps[:mu]) * box.width)
-        ranks = order.argsort()
-        self._learn(steps / np.maximum(self.sigma, 1e-100 * np.abs(steps)), ranks)
-        if self.noisy:
-            self._withstand_noise(ranks)
+        self._learn(steps / np.maximum(self.sigma, 1e-100 * np.abs(steps)), order.argsort())
+        if self.noisy:  # m then jitters, and its average over the last third or so is better
+            self.average = box.clip(self.average + (self.m - self.average) * min(1.0, 3 / self.age))
         self.stale += self.c_1 + self.c_mu
         if box.n_var * self.stale > DRIFT:
             with one_thread(box.n_var):
@@ -119,14 +112,6 @@ class Cloud:
         w = self.c_mu * self.w * np.concatenate([near, n / squares[mu:]])
         self.C *= 1 - self.c_1 - self.c_mu * self.w.sum()
         self.C += (Y.T * w).dot(Y) + self.c_1 * self.p_c * self.p_c[:, None]
-
-    def _withstand_noise(self, ranks: Array) -> None:
-        """Stay wide enough to see through it. m then jitters, and its recent average is better."""
-        k = self.twins
-        apart = (np.abs(ranks[:k] - ranks[k : 2 * k]).mean() - 1) / self.size
-        self.apart += 0.2 * (apart - self.apart)
-        self.sigma *= math.exp(PUSH * max(0.0, self.apart - BLUR))
-        self.average = self.box.clip(self.average + (self.m - self.average) * min(1.0, 3 / self.age))
 
     def _factorise(self) -> None:
         """Find R, and pass C's size on to σ."""

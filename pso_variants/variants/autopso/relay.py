@@ -17,11 +17,11 @@ CLOUDS_UP_TO = 200  # variables; beyond, a covariance takes too long to learn
 CLOUD_FIRST, SWARM_FIRST = 0.5, 0.7  # the first leg's share of a known budget. Later ones get what is left.
 OVERTIME = 1.6  # how much longer than planned a cloud may take to converge
 MARGIN = 0.8  # a cloud with no room for overtime is sized for this share of its evaluations
+NOISY = 1.2  # and one under noise, which has less far to converge, for this many
 FIRST_LEG = 200  # evaluations a variable, where the budget is unknown,
 GROWTH = 0.7  # and later legs as a share of all evaluations before them
 HOPELESS = 30  # a flock gives up if it is behind the record by so many times its own spread,
 PATIENCE = 100  # or after so many generations without progress
-NOISY_PATIENCE = 20  # after which, under noise, a cloud doubles its size
 
 
 class Relay:
@@ -35,10 +35,16 @@ class Relay:
         self.generation: Parts | None = None  # until all of it is back
         self.swarm_first = bool(ranking.violation(first.scores).any())  # it does better along constraints
         self.legs, self.spent, self.noisy = 0, True, False
+        self.born = Pace(0, 0.0, 0.0, False)  # when the leg began
+        self.share = self.evals = 1.0  # its length: as a share of what was left then, and in evaluations
+        self.mark: Any = None  # the flock's usual score when that last fell,
+        self.stalled = 0  # and the generations since
 
     @staticmethod
     def floats_needed(n_var: int, size: int | None) -> int:
-        return (0 if size else 12 * LARGEST * n_var) + 8 * min(n_var, CLOUDS_UP_TO) ** 2
+        return (0 if size and n_var > CLOUDS_UP_TO else 12 * LARGEST * n_var) + 8 * min(
+            n_var, CLOUDS_UP_TO
+        ) ** 2
 
     def ask(self, pace: Pace, most: float, noisy: bool) -> Array:
         """Up to `most` points of the flock's generation."""
@@ -54,8 +60,15 @@ class Relay:
         self.generation.put(X, scores)
         if self.generation.complete:
             self.flock.tell(*self.generation.whole())
-            self.members, self.generation = self.flock.members, None
+            self.members, self.generation = self._shown(self.flock.members), None
             self._review(record)
+
+    def _shown(self, members: Points) -> Points:
+        """No more than the user's pop_size."""
+        if self.size is None or len(members.X) <= self.size:
+            return members
+        best = members.scores.argsort(kind="stable")[: self.size]
+        return Points(members.X[best], members.scores[best])
 
     def _life(self, pace: Pace) -> float:
         """How far the leg has come, from 0 to 1."""
@@ -73,27 +86,34 @@ class Relay:
     def _hand_over(self, pace: Pace) -> None:
         n_var = self.box.n_var
         shared = not self.legs and not self.noisy and n_var <= CLOUDS_UP_TO
-        self.share: float = (SWARM_FIRST if self.swarm_first else CLOUD_FIRST) if shared else 1.0
-        self.evals: float = self.share * pace.left
+        self.share = (SWARM_FIRST if self.swarm_first else CLOUD_FIRST) if shared else 1.0
+        self.evals = self.share * pace.left
         if not pace.firm:
             self.evals = min(pace.left, max(FIRST_LEG * n_var, GROWTH * pace.n_eval))
         if self._clouds_turn():
-            size = self.size or Cloud.size_for(self.evals * (1 if shared else MARGIN), self.box)
-            self.flock = Cloud(self.box, self.rng, size, self.first, self.noisy)
+            self.flock = self._new_cloud(self.evals * (NOISY if self.noisy else 1 if shared else MARGIN))
             self.share, self.evals = OVERTIME * self.share, OVERTIME * self.evals
         else:
-            if self.swarm.age:
-                self.swarm = Swarm(self.box, self.rng, Points(self.first.X[:0], self.first.scores[:0]))
-            self.swarm.launch(self.size or Swarm.size_for(self.evals, n_var), shrinks=self.size is None)
-            self.flock = self.swarm
-        self.born: Pace = pace
-        self.legs, self.spent = self.legs + 1, False
-        self.mark: Any = None  # the flock's usual score when that last fell,
-        self.stalled = 0  # and the generations since
+            self.flock = self._new_swarm(self.evals)
+        self.born, self.legs, self.spent = pace, self.legs + 1, False
+        self.mark, self.stalled = None, 0
+
+    def _new_cloud(self, evals: float) -> Cloud:
+        size = Cloud.size_for(evals, self.box)
+        if self.size:  # a generation of it goes out in whole batches
+            size = self.size * max(1, round(size / self.size))
+        return Cloud(self.box, self.rng, size, self.first, self.noisy)
+
+    def _new_swarm(self, evals: float) -> Swarm:
+        """The first keeps the points that the run began with."""
+        if self.swarm.age:
+            self.swarm = Swarm(self.box, self.rng, Points(self.first.X[:0], self.first.scores[:0]))
+        self.swarm.launch(self.size or Swarm.size_for(evals, self.box.n_var), shrinks=self.size is None)
+        return self.swarm
 
     def _review(self, record: Any) -> None:
         """A flock is spent once it is level, far behind or stalled. Its worst quarter has no say."""
-        flock, scores = self.flock, np.sort(self.members.scores)
+        scores = np.sort(self.flock.members.scores)
         best, usual = scores[0], scores[len(scores) * 3 // 4]
         self.stalled += 1
         if self.mark is None or usual < self.mark:
@@ -101,9 +121,6 @@ class Relay:
         spread, ahead = ranking.rise(best, np.array([usual, record])).tolist()
         narrow = 0 < spread <= max(1e-13 * abs(best), -ahead / HOPELESS)
         self.spent = bool(not best < usual or narrow or self.stalled > PATIENCE)
-        if isinstance(flock, Cloud) and flock.noisy and self.stalled > NOISY_PATIENCE:
-            flock.resize(2 * flock.size if 2 * flock.size <= LARGEST else flock.size)
-            self.mark = None
 
     def guesses(self) -> Array:
         """Where a noisy objective may be least."""

@@ -128,7 +128,7 @@ class Scout:
         if isinstance(self.search, Model):
             return self.search.ask(self.size or 1)
         if isinstance(self.search, Sweep):
-            return self.search.ask(Sweep.MOST_POINTS if self.size else 500)
+            return self.search.ask(Sweep.MOST_POINTS)
         return self.search.ask()
 
     def tell(self, X: Array, scores: Scores, constraints: Constraints | None, n_eval: int) -> None:

@@ -23,8 +23,8 @@ from .visited import Visited
 class Parameters(parameters.FrontParameters):
     """A swarm with nothing to tune. It adapts to the budget, to noise and to the shape of the problem.
 
-    pop_size: the particles in a swarm and the points in a batch, such as your number of workers. None chooses
-        from the budget and the problem's size.
+    pop_size: the points in a generation, such as your number of workers. None chooses from the budget and
+        the problem's size.
     front_size: with several objectives, the most points in the result.
 
     `learned` holds "c" (the step's length), "share" (of directions that a step keeps) and "use" (how often),

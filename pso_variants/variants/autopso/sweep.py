@@ -75,9 +75,7 @@ class Sweep:
                 self.waiting = self.waiting[:0]
             self._begin()
             return
-        if (
-            self.stage == "search"
-        ):  # regardless of constraints: the lowest dip may lie across infeasible ground
+        if self.stage == "search":  # regardless of constraints: the lowest dip may lie beyond them
             self._record(self.asked, heights)
             self.asked = self._new(self._next_changes())
             self.round += 1
@@ -102,10 +100,8 @@ class Sweep:
         """Take the next variables, and try each at its bounds and on a grid."""
         variables, self.waiting = np.sort(self.waiting[:TOGETHER]), self.waiting[TOGETHER:]
         self.stage = "search" if len(variables) else "done"
-        self.tried, self.heights = (
-            variables + 1j * self.box.rounded(self.x)[variables],
-            np.zeros(len(variables)),
-        )
+        self.tried = variables + 1j * self.box.rounded(self.x)[variables]
+        self.heights = np.zeros(len(variables))
         self.round, self.offset = 0, self.rng.random()
         self.asked = self._new(self._grid(variables, COARSE))
 
@@ -119,10 +115,8 @@ class Sweep:
         grids = np.zeros(0, complex)
         if self.round == 0:
             rugged = np.bincount(variable[dips].astype(int)) > 1
-            grids, dips = (
-                self._grid(rugged.nonzero()[0], COARSE * FINE),
-                dips[~rugged[variable[dips].astype(int)]],
-            )
+            grids = self._grid(rugged.nonzero()[0], COARSE * FINE)
+            dips = dips[~rugged[variable[dips].astype(int)]]
 
         left, right = t - t[before], t[after] - t
         rise_left, rise_right = (y[before] - y) / left, (y[after] - y) / right
