@@ -15,13 +15,14 @@ from .model import Model
 from .pace import Pace
 from .relay import Relay
 from .rests import Rests
-from .sweep import Sweep
+from .sweep import Sweep, sweepable
 from .visited import n_points
 
 MODELS_UP_TO = 20  # variables
 DESCENDS_UP_TO = 2000  # variables; beyond, BFGS takes too much room
 STEPS_FROM = 5000  # points in a space; in a smaller one, steps of ±1 would mostly be repeats
 LAST_CALL = 0.95  # the progress at which the best point is polished, rest or not
+SWEEP_BATCH = 500  # points, at most
 SWEEP_GAIN = 1e-5  # of the relief, which earns two more sweeps
 
 # Evaluations for each variable:
@@ -46,13 +47,14 @@ class Scout:
             self.search = Model(box, rng, first)
         self.record = first.scores.min()  # as it stood when the scout last searched
         self.rests = Rests(relief=np.sort(ranking.rise(self.record, first.scores))[len(first.X) // 2] or 1.0)
-        self.retired = box.n_var > DESCENDS_UP_TO
+        self.descends = box.n_var <= DESCENDS_UP_TO
         self.descents, self.polished = 0, False
         self.since = 0  # the evaluation at which the latest descent began
         self.from_random = self.on_equalities = False  # of that descent
         self.after_first_leg = False  # before that, the flocks have not shown what they can do
         self.been: list[Array] = []  # where the last few descents began and ended
-        self.sweeps = 0 if ranking.violation(first.scores).any() else 1  # that may yet gain nothing
+        can_sweep = len(sweepable(box)) > 0 and not ranking.violation(first.scores).any()
+        self.sweeps = int(can_sweep)  # that may yet gain nothing
 
     @staticmethod
     def floats_needed(n_var: int) -> int:
@@ -71,7 +73,7 @@ class Scout:
             self.search = None
         if noisy:  # differences of noise are no slope
             self.search = None
-        elif self.search is None and not self.retired:
+        elif self.search is None:
             self.search = self._next_search(pace, relay, record, steering)
         return self.search is not None
 
@@ -87,6 +89,8 @@ class Scout:
         if self.sweeps and self.descents and pace.left > SWEEPS_FROM * box.n_var:
             start = Points(record.X, record.scores[:, None])
             return Sweep(box, self.rng, start, Frame(ranking.keys(start.scores)[0], np.array([rests.relief])))
+        if not self.descends:
+            return None
 
         last_call = pace.firm and pace.progress > LAST_CALL and not self.polished
         news = pace.n_eval >= rests.soonest and record.scores[0] < self.record
@@ -119,7 +123,7 @@ class Scout:
         if steering is not None and WholeDescent.suits(box, steering) and n_points(box) > STEPS_FROM:
             return WholeDescent(box, x, score, evals, steering=steering, width=width)
         if not box.real.any():
-            self.retired = True
+            self.descends = False
             return None
         return Descent(box, x, score, evals, steering=steering, width=width)
 
@@ -128,7 +132,7 @@ class Scout:
         if isinstance(self.search, Model):
             return self.search.ask(self.size or 1)
         if isinstance(self.search, Sweep):
-            return self.search.ask(Sweep.MOST_POINTS)
+            return self.search.ask(SWEEP_BATCH)
         return self.search.ask()
 
     def tell(self, X: Array, scores: Scores, constraints: Constraints | None, n_eval: int) -> None:

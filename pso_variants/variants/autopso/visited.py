@@ -11,7 +11,7 @@ from ...core.box import Box
 
 CAP = 100_000  # points remembered where some variables are whole; the older half goes when it is reached
 REAL_CAP = 1_000  # where all are real, only recent points come up again
-TRIES = 8  # steps to a neighbour, before a repeat is given up
+TRIES = 16  # steps to a neighbour, before a repeat is given up
 
 
 def n_points(box: Box) -> float:
