@@ -15,7 +15,7 @@ from .axes import mean, one_thread
 LARGEST = 600  # particles
 FIRST_SIGMA = 0.2
 HASTE = 1.4  # C learns from a generation this much faster than is usual
-DRIFT = 2.0  # C is factorised anew once its learning rates have added up to this, over the variables
+DRIFT = 0.1  # the share of C that may be new before it is factorised again; less above 20 variables
 LEAST_SPREAD = 0.2  # of a whole variable, in steps, so that its neighbours are still tried
 
 
@@ -83,7 +83,7 @@ class Cloud:
         if self.noisy:  # m then jitters, and its average over the last third or so is better
             self.average = box.clip(self.average + (self.m - self.average) * min(1.0, 3 / self.age))
         self.stale += self.c_1 + self.c_mu
-        if box.n_var * self.stale > DRIFT:
+        if self.stale > DRIFT * min(1.0, 20 / box.n_var):
             with one_thread(box.n_var):
                 self._factorise()
 

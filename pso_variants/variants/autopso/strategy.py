@@ -40,7 +40,7 @@ class Parameters(parameters.FrontParameters):
 class AutoPSO(Strategy[Parameters]):
     """A batch holds a helper's points, if the judge or the scout wants a turn, or else the relay's moves.
 
-    With a `pop_size`, every batch has that many points: moves fill the room that a helper leaves.
+    With a `pop_size`, no batch has more points than that, and moves fill the room that a helper leaves.
     """
 
     steerable = False  # it steers its flocks' moves itself

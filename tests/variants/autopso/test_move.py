@@ -1,0 +1,34 @@
+"""One step of the swarm, by hand."""
+
+from pso_variants import AutoPSO
+
+from ..scripted import ByHand, close, uniform
+
+SORTED = [[0, 0], [2, 2], [-4, 4], [8, -2]], [1, 2, 3, 4]
+# For each particle: the box's axes, c and the share at their means, a leader, two others and a direction.
+CHOICES = [[0.9] * 4, [0] * 4, [0.5] * 4, [0, 0, 0.9, 0], [0.3, 0.8, 0, 0.8], [0, 0, 0, 0.9], [0, 0, 0.9, 0]]
+KEPT = [[0.9, 0.1], [0.9, 0.9], [0.9, 0.9], [0.1, 0.1]]  # against a share of 0.3
+
+
+def moved(V=0.0):
+    hand = ByHand(AutoPSO(pop_size=4), *SORTED)
+    hand.strategy = hand.strategy.relay.swarm
+    hand.strategy.launch(4, shrinks=False)
+    hand.strategy.V[...] = V
+    return hand, hand.ask(uniform(CHOICES), uniform(KEPT))
+
+
+def test_a_move_by_hand():
+    _, X = moved(V=[[2, 0], [0, 0], [0, 0], [4, 0]])
+    # 0: ½(2, 0) + ½((0, 0) − (0, 0)) + ½((2, 2) − (−4, 4)) = (4, −1)
+    # 1: ½((0, 0) − (2, 2)) + ½((8, −2) − (0, 0)) = (3, −2), and only the first direction is kept
+    # 2: ½((2, 2) − (−4, 4)) + ½((0, 0) − (2, 2)) = (2, −2), and only the second
+    # 3: ½(4, 0) + ½((0, 0) − (8, −2)) + ½((8, −2) − (−4, 4)) = (4, −2), which leaves the box: halfway to it
+    close(X, [[4, -1], [5, 2], [-4, 2], [9, -4]])
+
+
+def test_a_particle_moves_only_if_it_did_no_worse():
+    hand, X = moved(V=[[2, 0], [0, 0], [0, 0], [4, 0]])
+    hand.tell([9, 2, 0, 9])
+    close(hand.strategy.P, [[0, 0], X[1], X[2], [8, -2]])
+    close(hand.strategy.V, [[1, 0], [3, 0], [0, -2], [2, 0]])

@@ -1,0 +1,183 @@
+"""Each of AutoPSO's mechanisms, on the kind of problem that it is there for."""
+
+import numpy as np
+import pytest
+from pymoo.optimize import minimize
+from pymoo.problems.functional import FunctionalProblem
+from scipy.optimize import NonlinearConstraint, rosen
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from pso_variants import AutoPSO, solve
+from pso_variants.problems import get_problem
+from pso_variants.variants import autopso
+
+
+def errors(problem, evals, seeds):
+    return [minimize(problem, AutoPSO(), ("n_eval", evals), seed=seed).F[0] for seed in seeds]
+
+
+def rotated(scales, kink=False):
+    turn = np.linalg.qr(np.random.default_rng(0).standard_normal((len(scales),) * 2))[0]
+    problem = get_problem("sphere", len(scales))
+    problem._function = lambda X: (abs((X - 7) @ turn * scales) ** (0.5 if kink else 2)).sum(axis=1)
+    return problem
+
+
+def test_the_descent_gains_a_factor_of_ten_on_a_rotated_ellipsoid(monkeypatch):
+    problem = rotated(np.logspace(0, 3, 10))
+    whole = errors(problem, 2000, (1, 2, 3))
+    monkeypatch.setattr(autopso.scout, "DESCENDS_UP_TO", 0)
+    assert 10 * np.median(whole) < np.median(errors(problem, 2000, (1, 2, 3)))
+
+
+def watched(problem, evals, read):
+    seen = []
+    minimize(problem, AutoPSO(), ("n_eval", evals), seed=1, callback=lambda a: seen.append(read(a)))
+    return seen
+
+
+def test_each_basis_is_used_where_it_succeeds():
+    def own_axes(problem):
+        return np.mean(watched(problem, 6000, lambda algorithm: algorithm.learned["use"][1]))
+
+    assert (
+        own_axes(get_problem("rastrigin", 10, shift=1))
+        < 0.5
+        < own_axes(rotated(np.logspace(0, 3, 6), kink=True))
+    )
+
+
+def test_a_collapsed_swarm_starts_again():
+    extents = watched(get_problem("sphere", 2), 6000, lambda algorithm: np.ptp(algorithm.pop.get("X")))
+    collapse = np.argmax(np.array(extents) < 1e-8)
+    assert collapse > 0
+    assert max(extents[collapse:]) > 100
+
+
+def test_a_thousand_variables():
+    centre = np.linspace(-3, 3, 1000)
+    problem = FunctionalProblem(1000, lambda x: (x - centre) @ (x - centre), xl=-5, xu=5)
+    assert minimize(problem, AutoPSO(), ("n_eval", 10_000), seed=1).F[0] < 1e-6
+
+
+def test_the_basis_is_found_on_one_thread_and_the_users_limit_comes_back(monkeypatch):
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    seen, eigh = [], np.linalg.eigh
+    monkeypatch.setattr(np.linalg, "eigh", lambda A: seen.append(threads()) or eigh(A))
+    with threadpool_limits(2):
+        minimize(get_problem("rastrigin", n_var=30), AutoPSO(), ("n_eval", 3000), seed=1)
+        assert threads() == {2}
+    assert seen
+    assert all(1 in limits for limits in seen)  # a BLAS that was loaded later, such as SciPy's, is left alone
+
+
+def traced(func, bounds, **keywords):
+    """The result, and every batch."""
+    batches = []
+    result = solve(lambda X: batches.append(X.copy()) or func(X), bounds, batch=True, seed=1, **keywords)
+    return result, batches
+
+
+def bowl(X):
+    return ((X - 0.3) ** 2).sum(axis=-1)
+
+
+def valley(X):
+    return rosen(X.T)
+
+
+@pytest.mark.parametrize("n_var", [1, 4])
+def test_the_model_solves_a_bowl_in_fifteen_evaluations_a_variable(n_var):
+    assert traced(bowl, [(-5, 5)] * n_var, max_evals=15 * n_var)[0].fun < 1e-4
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_one_variable_with_a_large_budget(whole):
+    result, _ = traced(bowl, [(-5000, 5000)], max_evals=1500, integrality=[whole])
+    assert result.x == pytest.approx([0 if whole else 0.3], abs=1e-6)
+
+
+def test_the_sweep_solves_rastrigin_where_the_flocks_cannot(monkeypatch):
+    problem = get_problem("rastrigin", 10, shift=1)
+    assert errors(problem, 5000, [1])[0] < 1e-8
+    monkeypatch.setattr(autopso.scout, "SWEEPS_FROM", np.inf)
+    assert errors(problem, 5000, [1])[0] > 0.5
+
+
+def test_there_is_no_sweep_where_no_variable_has_enough_values():
+    loose = NonlinearConstraint(lambda X: X.sum(axis=-1), -np.inf, 100)
+    result, _ = traced(bowl, [(-3, 3)] * 5, max_evals=2500, integrality=[True] * 5, constraints=loose)
+    assert result.x.tolist() == [0] * 5
+
+
+@pytest.mark.parametrize("rounding", [np.float32, np.vectorize(lambda value: float(f"{value:.6g}"))])
+def test_rounded_values_are_solved(rounding):
+    assert traced(lambda X: rounding(valley(X)), [(-5, 5)] * 3, max_evals=1600)[0].fun < 1e-4
+
+
+@pytest.mark.parametrize(("n_var", "pop_size", "noise"), [(4, 16, 0), (100, 16, 0), (4, 64, 0), (4, 5, 1)])
+def test_batches_keep_pop_size_workers_busy_and_generations_short(n_var, pop_size, noise):
+    rng = np.random.default_rng(0)
+    result, batches = traced(
+        lambda X: valley(X) + noise * rng.normal(size=len(X)),
+        [(-5, 5)] * n_var,
+        max_evals=60 * pop_size,
+        algorithm=AutoPSO(pop_size=pop_size),
+    )
+    sizes = [len(X) for X in batches]
+    assert np.mean(sizes) > 0.9 * pop_size
+    assert max(sizes) == pop_size
+    assert result.nit > 50
+
+
+NOISES = {
+    "added": lambda values, rng: values + rng.normal(size=len(values)),
+    "multiplied": lambda values, rng: values * rng.lognormal(0, 0.5, len(values)),
+    "heavy": lambda values, rng: values + 0.3 * rng.standard_cauchy(len(values)),
+    "failing": lambda values, rng: np.where(rng.random(len(values)) < 0.2, np.nan, rng.normal(values)),
+}
+
+
+@pytest.mark.parametrize("kind", NOISES)
+def test_under_noise_the_point_is_good_and_its_value_honest(kind):
+    rng = np.random.default_rng(0)
+    result, _ = traced(lambda X: NOISES[kind](bowl(X), rng), [(-5, 5)] * 4, max_evals=4000)
+    assert bowl(result.x) < 0.3
+    assert result.fun == pytest.approx(
+        bowl(result.x), abs=0.6
+    )  # the luckiest draw is 3 below, if it is added
+
+
+def test_without_noise_two_evaluations_are_spent_on_finding_out():
+    result, batches = traced(bowl, [(0, 30)] * 3, max_evals=600, integrality=[True] * 3)
+    X = np.concatenate(batches) + 0.0
+    assert len(X) - len(np.unique(X, axis=0)) == 2
+    assert result.fun == bowl(result.x)
+
+
+@pytest.mark.parametrize("func", [bowl, lambda X: np.full(len(X), np.nan)])
+def test_an_exhausted_space_ends_the_run(func):
+    result, batches = traced(func, [(0, 5)] * 3, max_evals=5000, integrality=[True] * 3)
+    assert len(np.unique(np.concatenate(batches) + 0.0, axis=0)) == 216
+    assert result.nfev < 225
+
+
+def test_a_noisy_space_is_not_exhausted_even_by_the_first_batch():
+    rng = np.random.default_rng(0)
+    result, _ = traced(
+        lambda X: rng.normal(bowl(X), 0.3),
+        [(0, 3)],
+        max_evals=800,
+        integrality=[True],
+        algorithm=AutoPSO(pop_size=16),
+    )
+    assert (result.nfev, result.x.tolist()) == (800, [0])
+
+
+def test_without_a_budget_it_stops_by_itself():
+    result, _ = traced(bowl, [(-5, 5)] * 2)
+    assert result.fun < 1e-10
+    assert result.nfev < 3000
+    assert "stopped paying" in result.message
