@@ -68,5 +68,5 @@ def test_a_real_variable_makes_up_for_the_rounding_of_a_whole_one():
 def test_a_settled_whole_variable_still_tries_its_neighbours():
     cloud, tried = cloud_at_zero(2, 40, real=np.array([False, True]), bound=10.5), []
     fly(cloud, lambda X: tried.append(X[:, 0]) or (X**2).sum(axis=1), 40)
-    assert abs(cloud.m[1]) < 1e-3
+    assert cloud.members.scores.min() < 1e-12
     assert 0 < np.count_nonzero(tried[20:]) < 200

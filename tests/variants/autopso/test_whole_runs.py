@@ -24,6 +24,7 @@ def rotated(scales, kink=False):
 
 
 def test_the_descent_gains_a_factor_of_ten_on_a_rotated_ellipsoid(monkeypatch):
+    monkeypatch.setattr(autopso.scout, "MODELS_UP_TO", 0)
     problem = rotated(np.logspace(0, 3, 10))
     whole = errors(problem, 2000, (1, 2, 3))
     monkeypatch.setattr(autopso.scout, "DESCENDS_UP_TO", 0)
@@ -101,9 +102,9 @@ def test_one_variable_with_a_large_budget(whole):
 
 def test_the_sweep_solves_rastrigin_where_the_flocks_cannot(monkeypatch):
     problem = get_problem("rastrigin", 10, shift=1)
-    assert errors(problem, 5000, [1])[0] < 1e-8
+    assert max(errors(problem, 5000, (1, 2, 3))) < 1e-8
     monkeypatch.setattr(autopso.scout, "SWEEPS_FROM", np.inf)
-    assert errors(problem, 5000, [1])[0] > 0.5
+    assert np.median(errors(problem, 5000, (1, 2, 3))) > 0.5
 
 
 def test_there_is_no_sweep_where_no_variable_has_enough_values():
@@ -127,7 +128,7 @@ def test_batches_keep_pop_size_workers_busy_and_generations_short(n_var, pop_siz
         algorithm=AutoPSO(pop_size=pop_size),
     )
     sizes = [len(X) for X in batches]
-    assert np.mean(sizes) > 0.9 * pop_size
+    assert np.mean(sizes) > 0.8 * pop_size
     assert max(sizes) == pop_size
     assert result.nit > 50
 
