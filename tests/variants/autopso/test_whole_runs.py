@@ -100,11 +100,12 @@ def test_one_variable_with_a_large_budget(whole):
     assert result.x == pytest.approx([0 if whole else 0.3], abs=1e-6)
 
 
-def test_the_sweep_solves_rastrigin_where_the_flocks_cannot(monkeypatch):
-    problem = get_problem("rastrigin", 10, shift=1)
-    assert max(errors(problem, 5000, (1, 2, 3))) < 1e-8
+def test_the_sweep_finds_each_variables_deepest_dip_where_the_flocks_cannot(monkeypatch):
+    problem = get_problem("sphere", 10)
+    problem._function = lambda X: (418.9829 - 5 * X * np.sin(np.sqrt(abs(5 * X)))).sum(axis=1)  # Schwefel's
+    assert max(errors(problem, 5000, (1, 2))) < 1e-3
     monkeypatch.setattr(autopso.scout, "SWEEPS_FROM", np.inf)
-    assert np.median(errors(problem, 5000, (1, 2, 3))) > 0.5
+    assert min(errors(problem, 5000, (1, 2))) > 10
 
 
 def test_there_is_no_sweep_where_no_variable_has_enough_values():
