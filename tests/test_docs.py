@@ -127,6 +127,12 @@ def test_the_beam_example_finds_the_best_known_design_on_both_routes(output_of):
     assert [float(cost) for cost in costs] == pytest.approx([1.724852] * 2, rel=1e-3)
 
 
+def test_the_front_example_spans_the_known_front_and_draws_it(output_of):
+    masses = re.findall(r"(\S+) kg", output_of("design_front"))
+    assert [float(mass) for mass in masses] == pytest.approx([0.127, 2.793], abs=0.01)
+    assert Path("brake_front.png").stat().st_size
+
+
 def test_the_network_example_reports_its_error(output_of):
     assert "error" in output_of("train_network").lower()
 

@@ -7,13 +7,15 @@ It needs the bench extra. `python tables.py` then rebuilds the pages.
 """
 
 import argparse
+import contextlib
 
 import measured
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from .ablations import ABLATIONS
 from .algorithms import made
-from .plan import PLAN
+from .plan import ABLATED, PLAN
 from .references import reference
 from .runs import run
 from .suite import HALVES
@@ -24,7 +26,8 @@ COLUMNS = ["algorithm", "group", "seed", "problem", "share", "returned", "second
 def scored(algorithm: str, name: str, problem, seed: int) -> tuple[float, float, float]:
     """The shares of all that a run evaluated and of what it returned, and its seconds."""
     best = reference(name, problem)
-    outcome = run(made(algorithm, problem.n_obj), problem, seed)
+    with ABLATIONS.get(algorithm, contextlib.nullcontext)():
+        outcome = run(made(algorithm.split()[0], problem.n_obj), problem, seed)
     return best.share(outcome.seen), best.share(outcome.returned), outcome.seconds
 
 
@@ -35,7 +38,7 @@ def main(half: str, again: list[str], only: list[str] | None) -> None:
     except FileNotFoundError:
         runs = pd.DataFrame(columns=COLUMNS)
     runs = runs[~runs.algorithm.map(lambda name: name.split()[0] in again).astype(bool)]
-    for algorithm, (groups, n_seeds) in PLAN.items():
+    for algorithm, (groups, n_seeds) in (PLAN | ABLATED).items():
         for group in groups if not only or algorithm.split()[0] in only else ():
             for seed in range(1, n_seeds + 1):
                 if ((runs.algorithm == algorithm) & (runs.group == group) & (runs.seed == seed)).any():

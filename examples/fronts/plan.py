@@ -6,8 +6,8 @@ MANY = ("5 objectives", "10 objectives")
 
 # The groups and the number of seeds. pymoo's swarms take many times as long as the others.
 PLAN = {
-    "AutoPSO": (FEW + MANY, 5),
-    "RDIMPSO": (FEW + MANY, 5),
+    "AutoPSO": (FEW + MANY, 3),
+    "RDIMPSO": (FEW + MANY, 3),
     "NSGA-II": (FEW, 2),
     "GDE3": (FEW, 2),
     "SMS-EMOA": (FEW, 2),
@@ -15,3 +15,8 @@ PLAN = {
     "MOPSO_CD": (GROUPS, 1),
     "NSGA-III": (MANY, 2),
 }
+
+_PARTS = ("sweeps", "descents", "copies", "jumps", "neighbours", "learning", "shrinking")
+ABLATED = {f"AutoPSO without {part}": (GROUPS, 2) for part in _PARTS}
+ABLATED |= {f"AutoPSO without {part}": (("constrained",), 2) for part in ("outriders", "steering")}
+ABLATED |= {f"RDIMPSO without {part}": (GROUPS, 2) for part in ("the inverse model", "jumps")}

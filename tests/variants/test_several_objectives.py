@@ -9,9 +9,11 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 from pso_variants import RDIMPSO, AutoPSO
+from pso_variants.core import ranking
 from pso_variants.core.arrays import Points
 from pso_variants.core.box import Box
 from pso_variants.core.spread import Frame
+from pso_variants.variants.autopso.several.move import ALL, COPY, JUMP, FrontSwarm
 from pso_variants.variants.autopso.sweep import TRIALS, Sweep
 from pso_variants.variants.rdimpso import Parameters
 from pso_variants.variants.rdimpso_several import SeveralRDIMPSO
@@ -63,6 +65,37 @@ def test_a_sweep_takes_whole_variables_and_flat_ones():
 def test_autopso_crosses_many_local_fronts():
     result = minimize(get_problem("dtlz1"), AutoPSO(), ("n_eval", 2500), seed=1)
     assert np.median(result.F.sum(axis=1)) == pytest.approx(0.5, abs=0.01)  # the next front is at 1
+
+
+def test_a_copy_takes_some_variables_from_one_particle_and_a_jump_changes_one():
+    rng, t = np.random.default_rng(0), np.linspace(0, 1, 200)
+    first = Points(rng.random((200, 8)), np.column_stack([t, 1 - t]))
+    swarm = FrontSwarm(Box(np.full(8, -9.0), np.full(8, 9.0)), rng, first)
+    X = swarm.move()
+    changed = X != swarm.P
+    assert changed[swarm.kind == ALL].all()
+    assert set(changed[swarm.kind == JUMP].sum(axis=1)) == {1}
+    assert 1 < changed[swarm.kind == COPY].sum(axis=1).mean() < 6
+    for x, taken in zip(X[swarm.kind == COPY], changed[swarm.kind == COPY]):
+        assert (x == swarm.P)[:, taken].all(axis=1).any()
+
+
+def test_outriders_are_infeasible_points_ahead_of_the_front():
+    F = np.array([[2.0, 4], [4, 2], [1, 1], [5, 5], [3, 6], [6, 3], [0.5, 9]])
+    scores = ranking.score(F, np.array([0, 0, 3, 1, 0, 0, 0.0]))
+    swarm = FrontSwarm(Box(np.zeros(2), np.full(2, 9.0)), np.random.default_rng(0), Points(F, scores))
+    assert (swarm.n_leaders, swarm.n_outriders, swarm.P[-1].tolist()) == (3, 1, [1, 1])
+
+
+def test_a_goals_scores_keep_violations_and_failures():
+    F, sums = np.array([[1.0, 2], [3, 4], [0, np.nan]]), np.array([3.0, 7, 0])
+    assert ranking.revalued(ranking.score(F), sums).tolist() == [3, 7, np.inf]
+    assert ranking.revalued(ranking.score(F[:2], np.array([0.5, 0])), sums[:2]).tolist() == [0.5 + 3j, 7j]
+
+
+def test_descents_reach_the_ends_of_a_constrained_front():
+    F = minimize(get_problem("osy"), AutoPSO(), ("n_eval", 3000), seed=1).F
+    assert F.min(axis=0) == pytest.approx([-274, 4], abs=1e-2)
 
 
 class Few(Problem):
