@@ -33,10 +33,13 @@ STORING = ("core", "variants", "pymoo", "deap", "algorithms", "problems")  # the
 NEVER_STORED = {
     "core.checkpoints._New",
     "core.bfgs.CentralBFGS",
+    "core.descent.subproblem.Step",
     "core.parameters.Number",
     "core.parameters.Pair",
     "core.particles._Block",
+    "core.rescoring.HeldScores",
     "core.spread.Survivors",
+    "core.steering.whole._Moves",
     "problems.catalogue._Entry",
     "problems.cec.assembly.Component",
     "problems.cec.assembly.Data",
