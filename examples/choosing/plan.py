@@ -9,6 +9,7 @@ import numpy as np
 from . import tasks
 
 FINE, COARSE = np.logspace(2, -8, 51), np.logspace(3, -2, 26)
+WORKERS = 16
 DEVELOPMENT = range(1, 6)  # the instances that AutoPSO may be tuned on. No table uses them.
 
 
@@ -19,7 +20,7 @@ class Kind:
     n_var: int
     budget: int
     solvers: tuple[str, ...]  # beside AutoPSO
-    n_instances: int = 5
+    n_instances: int
     targets: np.ndarray = field(default_factory=FINE.copy)
 
     @property
@@ -27,22 +28,64 @@ class Kind:
         return range(11, 11 + self.n_instances)
 
     def runs(self) -> Iterator[tuple[str, int]]:
-        return ((solver, instance) for solver in ("AutoPSO", *self.solvers) for instance in self.instances)
+        """On large budgets, the comparisons among our own solvers have the first two instances alone."""
+        for solver in ("AutoPSO", *self.solvers):
+            brief = self.budget >= 10_000 and (solver.startswith("AutoPSO ") or solver in PUBLISHED)
+            yield from ((solver, instance) for instance in self.instances[: 2 if brief else None])
 
     def share(self, error: float) -> float:
         return (error <= self.targets).mean()
 
 
-LOCAL, SHADE = ("COBYQA", "SLSQP"), ("L-SHADE", "L-SHADE, resized")
+def without(*parts: str) -> tuple[str, ...]:
+    return tuple(f"AutoPSO without {part}" for part in parts)
+
+
+LOCAL = ("COBYQA", "SLSQP", "pycma")
+GLOBAL = ("pycma", "L-SHADE", "L-SHADE, resized")
+PUBLISHED = ("LSERPSO", "RPSO", "RDIMPSO", "PEPSO")
+WAYS = ("AutoPSO with no budget", "AutoPSO with workers")
+ON_WHOLE = ("the swarm", "making up for rounding", "the least spread", "memory")
+OF_SWARM = ("inertia", "the swarm's axes", "adaptation", "shrinking")
+
 KINDS = {
-    "tiny": Kind("4 variables, 40 evaluations", tasks.bbob, 4, 40, (*LOCAL, "pycma"), targets=COARSE),
-    "small": Kind("5 variables, 150 evaluations", tasks.bbob, 5, 150, (*LOCAL, "pycma")),
-    "noisy": Kind("Noise, 5 variables, 5,000 evaluations", tasks.noisy, 5, 5000, ("pycma",), 2, COARSE),
-    "whole": Kind(
-        "8 of 10 variables whole, 10,000 evaluations", tasks.whole, 10, 10_000, (*SHADE, "pycma"), 3
+    "tiny": Kind(
+        "4 variables, 40 evaluations", tasks.bbob, 4, 40, (*LOCAL, *without("the model")), 5, COARSE
     ),
-    "large": Kind("10 variables, 20,000 evaluations", tasks.bbob, 10, 20_000, (*SHADE, "pycma"), 4),
-    "wide": Kind("40 variables, 80,000 evaluations", tasks.bbob, 40, 80_000, (SHADE[1], "pycma"), 2),
-    "svc": Kind("SVC", tasks.svc, 2, 40, ("TPE",), 10),
+    "small": Kind(
+        "5 variables, 150 evaluations", tasks.bbob, 5, 150, (*LOCAL, *WAYS, *without("the model")), 5
+    ),
+    "noisy": Kind(
+        "Noise, 5 variables, 5,000 evaluations",
+        tasks.noisy,
+        5,
+        5000,
+        ("pycma", *without("the judge")),
+        2,
+        COARSE,
+    ),
+    "whole": Kind(
+        "8 of 10 variables whole, 10,000 evaluations",
+        tasks.whole,
+        10,
+        10_000,
+        (*GLOBAL, *without(*ON_WHOLE, *OF_SWARM)),
+        3,
+    ),
+    "large": Kind(
+        "10 variables, 20,000 evaluations",
+        tasks.bbob,
+        10,
+        20_000,
+        (*GLOBAL, *PUBLISHED, *WAYS, *without("the cloud", "the sweep", "the lottery")),
+        4,
+    ),
+    "wide": Kind(
+        "40 variables, 80,000 evaluations", tasks.bbob, 40, 80_000, ("pycma", "L-SHADE, resized"), 1
+    ),
+    "medium": Kind("10 variables, 3,000 evaluations", tasks.bbob, 10, 3000, (*WAYS, *without("descents")), 2),
+    "float32": Kind("In float32", partial(tasks.rounded, to="float32"), 10, 3000, (), 2),
+    "six-digits": Kind("To six digits", partial(tasks.rounded, to="six digits"), 10, 3000, (), 2),
+    "svc": Kind("Tuning an SVC", tasks.svc, 2, 40, ("TPE",), 10, np.zeros(1)),
     "cec2014": Kind("CEC 2014", tasks.cec2014, 30, 300_000, ("L-SHADE",), 1),
-} | {to: Kind(to, partial(tasks.rounded, to=to), 10, 3000, (), 3) for to in tasks.ROUNDINGS}
+}

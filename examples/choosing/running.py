@@ -9,11 +9,10 @@ import pso_variants
 
 from .ablations import ABLATIONS
 from .peers import PEERS
-from .plan import Kind
+from .plan import WORKERS, Kind
 from .tasks import AsProblem, Over, Task
 
 COLUMNS = ["kind", "solver", "instance", "problem", "error", "evaluations", "rounds"]
-WORKERS = 16
 
 
 def _ours(solver: str, task: Task, seed: int) -> None:
@@ -28,7 +27,7 @@ def _ours(solver: str, task: Task, seed: int) -> None:
 
 def run(kind: Kind, solver: str, instance: int, task: Task, seed: int) -> tuple:
     """A row of `COLUMNS`, from the solver on. A round is one evaluation by each of the workers."""
-    task.start(kind.budget, 0.0 if kind.title == "SVC" else kind.targets[-1])
+    task.start(kind.budget, kind.targets[-1])
     with contextlib.suppress(Over):
         PEERS[solver](task, seed) if solver in PEERS else _ours(solver, task, seed)
     rounds = sum(math.ceil(size / WORKERS) for size in task.batches)

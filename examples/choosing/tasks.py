@@ -87,23 +87,21 @@ def _task(number: int, values: Callable, least: float, lo: np.ndarray, hi: np.nd
 NOISES = {
     "added": lambda errors, rng: errors + rng.standard_normal(len(errors)),
     "multiplied": lambda errors, rng: errors * np.exp(rng.standard_normal(len(errors))),
-    "heavy": lambda errors, rng: errors + 0.3 * rng.standard_cauchy(len(errors)),
 }
 
 
-def noisy(instance: int, n_var: int, kinds: tuple[str, ...] = ("added", "multiplied")) -> Iterator[Task]:
-    for kind in kinds:
+def noisy(instance: int, n_var: int) -> Iterator[Task]:
+    for kind, noise in NOISES.items():
         for k, task in enumerate(bbob(instance, n_var)):
             rng = np.random.default_rng([instance, k])
             task.name, task.noisy = f"{task.name} {kind}", True
-            task.shown = lambda errors, noise=NOISES[kind], rng=rng: noise(errors, rng)
+            task.shown = lambda errors, noise=noise, rng=rng: noise(errors, rng)
             yield task
 
 
 ROUNDINGS = {
     "float32": lambda errors: errors.astype(np.float32).astype(float),
     "six digits": lambda errors: np.array([float(f"{error:.6g}") for error in errors]),
-    "float64": np.asarray,
 }
 
 
