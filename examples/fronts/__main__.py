@@ -15,19 +15,19 @@ from threadpoolctl import threadpool_limits
 
 from .ablations import ABLATIONS
 from .algorithms import made
-from .plan import ABLATED, PLAN
+from .plan import ABLATED, BUDGETS, PLAN
 from .references import reference
-from .runs import run
+from .runs import BUDGET, run
 from .suite import HALVES
 
 COLUMNS = ["algorithm", "group", "seed", "problem", "share", "returned", "seconds"]
 
 
-def scored(algorithm: str, name: str, problem, seed: int) -> tuple[float, float, float]:
+def scored(algorithm: str, name: str, problem, seed: int, budget: int) -> tuple[float, float, float]:
     """The shares of all that a run evaluated and of what it returned, and its seconds."""
     best = reference(name, problem)
     with ABLATIONS.get(algorithm, contextlib.nullcontext)():
-        outcome = run(made(algorithm.split()[0], problem.n_obj), problem, seed)
+        outcome = run(made(algorithm.split()[0], problem.n_obj), problem, seed, budget)
     return best.share(outcome.seen), best.share(outcome.returned), outcome.seconds
 
 
@@ -44,7 +44,13 @@ def main(half: str, again: list[str], only: list[str] | None) -> None:
                 if ((runs.algorithm == algorithm) & (runs.group == group) & (runs.seed == seed)).any():
                     continue
                 rows = [
-                    (algorithm, group, seed, name, *scored(algorithm, name, make(), seed))
+                    (
+                        algorithm,
+                        group,
+                        seed,
+                        name,
+                        *scored(algorithm, name, make(), seed, BUDGETS.get(group, BUDGET)),
+                    )
                     for name, make in HALVES[half][group].items()
                 ]
                 new = pd.DataFrame(rows, columns=COLUMNS).round(4)

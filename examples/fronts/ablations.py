@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from pso_variants.variants.autopso.several.move import COPY, JUMP, KINDS, FrontSwarm
+from pso_variants.variants.autopso.several.move import COPY, KINDS, FrontSwarm
 from pso_variants.variants.autopso.several.scout import FrontScout
 from pso_variants.variants.autopso.several.strategy import SeveralAutoPSO
 from pso_variants.variants.rdimpso_several import SeveralRDIMPSO
@@ -28,7 +28,6 @@ ABLATIONS = {
     "AutoPSO without sweeps": _set(FrontScout, "first_sweep", math.inf),
     "AutoPSO without descents": _set(FrontScout, "descends_up_to", 0),
     "AutoPSO without copies": _never(COPY),
-    "AutoPSO without jumps": _never(JUMP),
     "AutoPSO without neighbours": _set(FrontSwarm, "candidates", 1),
     "AutoPSO without learning": _set(FrontSwarm, "learning_rate", 0.0),
     "AutoPSO without shrinking": _set(SeveralAutoPSO, "_size", lambda *_: 100),

@@ -1,7 +1,9 @@
 """Who runs on which group, and how often."""
 
 GROUPS = ("rotated", "classic", "constrained")  # the three that "all" is the mean of
-FEW = (*GROUPS, "moved")
+HARD = ("curved", "short")
+FEW = (*GROUPS, "moved", *HARD)
+BUDGETS = {"short": 2000}  # where it is not the usual one
 MANY = ("5 objectives", "10 objectives")
 
 # The groups and the number of seeds. pymoo's swarms take many times as long as the others.
@@ -16,7 +18,7 @@ PLAN = {
     "NSGA-III": (MANY, 2),
 }
 
-_PARTS = ("sweeps", "descents", "copies", "jumps", "neighbours", "learning", "shrinking")
-ABLATED = {f"AutoPSO without {part}": (GROUPS, 2) for part in _PARTS}
-ABLATED |= {f"AutoPSO without {part}": (("constrained",), 2) for part in ("outriders", "steering")}
-ABLATED |= {f"RDIMPSO without {part}": (GROUPS, 2) for part in ("the inverse model", "jumps")}
+_PARTS = ("sweeps", "descents", "copies", "neighbours", "learning", "shrinking")
+ABLATED = {f"AutoPSO without {part}": (GROUPS + HARD, 3) for part in _PARTS}
+ABLATED |= {f"AutoPSO without {part}": (("constrained",), 3) for part in ("outriders", "steering")}
+ABLATED |= {f"RDIMPSO without {part}": (GROUPS + HARD, 3) for part in ("the inverse model", "jumps")}

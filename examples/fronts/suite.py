@@ -30,7 +30,8 @@ class BBOB(Problem):
 
 class Classic(Problem):
     """A ZDT, DTLZ or WFG problem. Its first variables place a point on the front, and the others' optimal
-    values are all alike. `moved` gives each of those its own ("shifted"), and also mixes them ("rotated").
+    values are all alike. `moved` gives each of those its own ("shifted"), and also mixes them ("rotated"),
+    or lets them change along the front ("curved").
     """
 
     def __init__(self, name: str, n_var: int, n_obj: int = 2, moved: str | None = None) -> None:
@@ -47,7 +48,11 @@ class Classic(Problem):
     def _evaluate(self, X, out, *args, **kwargs):
         if self.moved:
             U = (X - self.xl) / (self.xu - self.xl)
-            aim = self.best + (U[:, self.placing :] - self.shift) @ self.rotation
+            wave = 0.5 + 0.4 * np.sin(2 * np.pi * U[:, :1] + 10 * self.shift)
+            aim = (
+                self.best
+                + (U[:, self.placing :] - (wave if self.moved == "curved" else self.shift)) @ self.rotation
+            )
             U[:, self.placing :] = np.abs(aim - 2 * np.round(aim / 2))  # reflected into [0, 1]
             X = self.xl + U * (self.xu - self.xl)
         self.plain._evaluate(X, out)
@@ -152,6 +157,8 @@ DEVELOPMENT = {
     "classic": _classic(None, ("zdt6", 10, 2), ("dtlz4", 12, 3), ("wfg1", 12, 2), ("wfg6", 12, 2))
     | _classic(None, ("wfg8", 12, 3)),
     "moved": _classic("shifted", *_DEVELOPED) | _classic("rotated", ("zdt1", 10, 2), ("dtlz5", 12, 3)),
+    "curved": _classic("curved", ("zdt1", 10, 2), ("dtlz5", 12, 3), ("wfg6", 12, 2)),
+    "short": _classic("shifted", *_DEVELOPED),
     "constrained": _named("osy", "ctp2", "ctp8", "mw2", "mw5", "mw11", "c2dtlz2", "welded_beam")
     | {"dascmop1": partial(get_problem, "dascmop1", 5), "disc_brake": DiscBrake},
 } | {f"{n} objectives": _many(n, "dtlz1", "dtlz4", "wfg4", "wfg6") for n in (5, 10)}
@@ -166,6 +173,8 @@ HELD_OUT = {
     ),
     "classic": _classic(None, *_HELD),
     "moved": _classic("shifted", *_HELD[:6]) | _classic("rotated", _HELD[1], _HELD[2], _HELD[5]),
+    "curved": _classic("curved", *_HELD[:3], *_HELD[5:8]),
+    "short": _classic("shifted", *_HELD[:6]),
     "constrained": _named("tnk", "srn", "ctp6", "mw3", "mw6", "mw8", "c3dtlz4", "truss2d", "carside")
     | {"speed_reducer": SpeedReducer},
 } | {f"{n} objectives": _many(n, "dtlz2", "dtlz3", "wfg2", "wfg7", "wfg9") for n in (5, 10)}

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 from measured import filled, load, markdown
 
-from .plan import ABLATED, GROUPS, MANY, PLAN
+from .plan import ABLATED, GROUPS, HARD, MANY, PLAN
 
 GENETIC = ("NSGA-II", "GDE3", "SMS-EMOA")
 
@@ -51,6 +51,9 @@ def moved(runs: pd.DataFrame) -> str:
         these = table[table.index.str.endswith(how)]
         columns[f"{len(these)} as published"] = plain.loc[these.index.str.removesuffix(f"-{how}")].mean()
         columns[f"The same, {how}"] = these.mean()
+    for group in HARD:
+        these = _by_problem(runs, [group])
+        columns[f"{len(these)} {group}"] = these.mean()
     rows = [[name, *(_cell(means[name]) for means in columns.values())] for name in _those_on("moved")]
     return markdown(["", *columns], rows)
 
@@ -67,12 +70,12 @@ def many(runs: pd.DataFrame) -> str:
 
 
 def ablations(runs: pd.DataFrame) -> str:
-    rows = []
+    groups, rows = GROUPS + HARD, []
     for name, (_, n_seeds) in ABLATED.items():
-        table = _by_problem(runs[runs.seed <= n_seeds], GROUPS)
+        table = _by_problem(runs[runs.seed <= n_seeds], groups)
         change = (table[name] - table[name.split()[0]]).groupby("group").mean()
-        rows.append([name, *(_cell(change[group], "+.3f") for group in GROUPS)])
-    return markdown(["", *map(str.capitalize, GROUPS)], rows)
+        rows.append([name, *(_cell(change[group], "+.3f") for group in groups)])
+    return markdown(["", *map(str.capitalize, groups)], rows)
 
 
 def cost(_: pd.DataFrame) -> str:

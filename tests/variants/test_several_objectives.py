@@ -13,7 +13,7 @@ from pso_variants.core import ranking
 from pso_variants.core.arrays import Points
 from pso_variants.core.box import Box
 from pso_variants.core.spread import Frame
-from pso_variants.variants.autopso.several.move import ALL, COPY, JUMP, FrontSwarm
+from pso_variants.variants.autopso.several.move import ALL, COPY, FrontSwarm
 from pso_variants.variants.autopso.sweep import TRIALS, Sweep
 from pso_variants.variants.rdimpso import Parameters
 from pso_variants.variants.rdimpso_several import SeveralRDIMPSO
@@ -67,14 +67,13 @@ def test_autopso_crosses_many_local_fronts():
     assert np.median(result.F.sum(axis=1)) == pytest.approx(0.5, abs=0.01)  # the next front is at 1
 
 
-def test_a_copy_takes_some_variables_from_one_particle_and_a_jump_changes_one():
+def test_a_copy_takes_some_variables_from_one_particle():
     rng, t = np.random.default_rng(0), np.linspace(0, 1, 200)
     first = Points(rng.random((200, 8)), np.column_stack([t, 1 - t]))
     swarm = FrontSwarm(Box(np.full(8, -9.0), np.full(8, 9.0)), rng, first)
     X = swarm.move()
     changed = X != swarm.P
     assert changed[swarm.kind == ALL].all()
-    assert set(changed[swarm.kind == JUMP].sum(axis=1)) == {1}
     assert 1 < changed[swarm.kind == COPY].sum(axis=1).mean() < 6
     for x, taken in zip(X[swarm.kind == COPY], changed[swarm.kind == COPY]):
         assert (x == swarm.P)[:, taken].all(axis=1).any()

@@ -5,10 +5,9 @@ import numpy as np
 from ....core import ranking, spread
 from ....core.arrays import Array, Points, Scores
 from ....core.box import Box
-from ....core.jumps import jumped
 
-# A step in some of the variables, a step in all of them, some copied from another particle, a jump of one.
-SOME, ALL, COPY, JUMP = KINDS = np.arange(4)
+# A step in some of the variables, a step in all of them, or some copied from another particle.
+SOME, ALL, COPY = KINDS = np.arange(3)
 
 
 class FrontSwarm:
@@ -53,12 +52,9 @@ class FrontSwarm:
 
         leader, a, b = P.take(self._guides((kind == ALL) | (u[3] < self.local)), 0)
         aim = np.where((kind == COPY)[:, None], a, P + self.c[:, None] * (leader - P + a - b))
-        changed = rng.random(P.shape) < np.choose(kind, (self.share, 1.0, self.share, 0.0))[:, None]
-        variable = (u[4] * box.n_var).astype(int)
-        changed[np.arange(n), variable] = True
+        changed = rng.random(P.shape) < np.where(kind == ALL, 1.0, self.share)[:, None]
+        changed[np.arange(n), (u[4] * box.n_var).astype(int)] = True
         X = np.where(changed, aim, P)
-        rows = (kind == JUMP).nonzero()[0]
-        X[rows, variable[rows]] = jumped(box, rng, P[rows, variable[rows]], variable[rows])
 
         # Fronts often lie on bounds, so half of the particles that leave the box stop there, and half short.
         inside = box.clip(X.copy())
