@@ -28,9 +28,10 @@ class Kind:
         return range(11, 11 + self.n_instances)
 
     def runs(self) -> Iterator[tuple[str, int]]:
-        """On large budgets, the comparisons among our own solvers have the first two instances alone."""
+        """On BBOB with large budgets, comparisons among our own solvers have only two instances."""
         for solver in ("AutoPSO", *self.solvers):
-            brief = self.budget >= 10_000 and (solver.startswith("AutoPSO ") or solver in PUBLISHED)
+            costly = self.budget >= 10_000 and self.problems is not tasks.basins
+            brief = costly and (solver.startswith("AutoPSO ") or solver in PUBLISHED)
             yield from ((solver, instance) for instance in self.instances[: 2 if brief else None])
 
     def share(self, error: float) -> float:
@@ -84,6 +85,14 @@ KINDS = {
         "40 variables, 80,000 evaluations", tasks.bbob, 40, 80_000, ("pycma", "L-SHADE, resized"), 1
     ),
     "medium": Kind("10 variables, 3,000 evaluations", tasks.bbob, 10, 3000, (*WAYS, *without("descents")), 2),
+    "basins": Kind(
+        "Many basins and no trend, 10 variables, 20,000 evaluations",
+        tasks.basins,
+        10,
+        20_000,
+        without("the lottery"),
+        15,
+    ),
     "float32": Kind("In float32", partial(tasks.rounded, to="float32"), 10, 3000, (), 2),
     "six-digits": Kind("To six digits", partial(tasks.rounded, to="six digits"), 10, 3000, (), 2),
     "svc": Kind("Tuning an SVC", tasks.svc, 2, 40, ("TPE",), 10, np.zeros(1)),

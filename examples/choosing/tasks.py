@@ -3,7 +3,8 @@
 import contextlib
 import tempfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -62,6 +63,22 @@ def bbob(instance: int, n_var: int) -> Iterator[Task]:
     for number in range(1, 25):
         native, bound = ioh.get_problem(number, instance, n_var), np.full(n_var, 5.0)
         yield _task(number, lambda X, f=native: f(X.tolist()), native.optimum.y, -bound, bound)
+
+
+def basins(instance: int, n_var: int) -> Iterator[Task]:
+    """Many basins and no trend: Gallagher's two functions, and the lowest of 20 or 60 random bowls."""
+    rng, bound = np.random.default_rng(instance), np.full(n_var, 5.0)
+    for task in bbob(instance, n_var):
+        if task.name in ("f21", "f22"):
+            yield replace(task, name=f"{task.name} {instance}")
+    for n in (20, 60):
+        centres, floors = rng.uniform(-4, 4, (n, n_var)), np.r_[0, rng.uniform(1, 5, n - 1)]
+        bowls = partial(_lowest_bowl, centres, floors, rng.uniform(0.3, 3, (n, n_var)))
+        yield Task(f"{n} bowls {instance}", bowls, -bound, bound)
+
+
+def _lowest_bowl(centres, floors, curvatures, X):
+    return (floors + (curvatures * (X[:, None] - centres) ** 2).sum(axis=2)).min(axis=1)
 
 
 def whole(instance: int, n_var: int) -> Iterator[Task]:
