@@ -1,9 +1,10 @@
 """Time the swarms beside their peers on Rastrigin, interleaved in one run.
 
-    python examples/speed.py [--sizes 30x30 200x30 1000x300] [--repeats 5]
+    python examples/speed.py [--sizes 30x30 200x30 1000x300] [--repeats 5] [--save]
 
 pyswarms and pygmo are measured if installed (the `bench` extra). Every contender spends the same evaluations
 on the same function, except the slow ones, which spend fewer and are scaled. Only ratios mean anything.
+`--save` keeps the times in docs/runs/, from which examples/tables.py rebuilds docs/performance.md.
 """
 
 import argparse
@@ -11,14 +12,16 @@ import contextlib
 import importlib.util
 import logging
 import random
-import statistics
 import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from deap import algorithms, base, benchmarks, creator
+from measured import save
+from measured.speed import BARE, HAND_LOOP, OURS, tables
 from pymoo.algorithms.soo.nonconvex.pso import PSO as PymooPSO
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
@@ -27,8 +30,7 @@ import pso_variants
 from pso_variants.deap import register
 
 BOUND = 5.12
-OURS = ("RPSO", "PEPSO", "LSERPSO", "RDIMPSO", "AutoPSO")
-HAND_LOOP = "DEAP, hand-written loop"
+LEAST_TURN = 0.4  # seconds. A shorter run is repeated, since a machine's speed can change within that time.
 Contender = Callable[[int, int, int, int], None]  # particles, variables, generations, seed
 
 creator.create("Fitness", base.Fitness, weights=(-1.0,))
@@ -54,6 +56,13 @@ def objective_alone(n: int, d: int, generations: int, seed: int) -> None:
 
 def through_pymoo(kind: type, n: int, d: int, generations: int, seed: int) -> None:
     minimize(Rastrigin(d, xl=-BOUND, xu=BOUND), kind(pop_size=n), ("n_eval", n * generations), seed=seed)
+
+
+def without_pymoo(n: int, d: int, generations: int, seed: int) -> None:
+    """RPSO's very steps in a bare loop, which shows what going through `minimize` adds."""
+    run = pso_variants.RPSO(pop_size=n).setup(Rastrigin(d, xl=-BOUND, xu=BOUND), seed=seed)._run
+    for generation in range(generations):
+        run.tell(rastrigin(run.ask(generation / generations)))
 
 
 def with_pyswarms(n: int, d: int, generations: int, seed: int) -> None:
@@ -128,7 +137,7 @@ def deap_objective_alone(n: int, d: int, generations: int, seed: int) -> None:
 
 
 def contenders() -> dict[str, Contender]:
-    table: dict[str, Contender] = {"the objective alone": objective_alone}
+    table: dict[str, Contender] = {"the objective alone": objective_alone, BARE: without_pymoo}
     table |= {name: partial(through_pymoo, getattr(pso_variants, name)) for name in OURS}
     table["pymoo"] = partial(through_pymoo, PymooPSO)
     peers = {"pyswarms": with_pyswarms, "pygmo": with_pygmo}
@@ -148,33 +157,22 @@ def generations_for(name: str, size: int) -> int:
     return max(10, min(generations, 1_000_000 // size)) if "DEAP" in name else generations
 
 
-def measure(n: int, d: int, repeats: int, skipped: list[str]) -> dict[str, float]:
-    """The median time of each contender for n evaluations, in µs."""
+def measure(n: int, d: int, repeats: int, skipped: list[str]) -> pd.DataFrame:
+    """Each contender's processor time for n evaluations, in µs, with each seed."""
     runs = {name: run for name, run in contenders().items() if name not in skipped}
-    times: dict[str, list[float]] = {name: [] for name in runs}
+    rows = []
     for seed in range(1, repeats + 1):
-        for name, run in runs.items():
-            if sum(times[name]) > 1e6:  # over a second a generation: once is enough
-                continue
+        for name, run in list(runs.items()):
             generations = generations_for(name, n * d)
-            started = time.perf_counter()
-            run(n, d, generations, seed)
-            times[name].append(1e6 * (time.perf_counter() - started) / generations)
-    return {name: statistics.median(seconds) for name, seconds in times.items()}
-
-
-def table(times: dict[str, float]) -> str:
-    peers = [name for name in ("pymoo", "pyswarms", "pygmo", HAND_LOOP) if name in times]
-    lines = [
-        "| | µs | " + " | ".join(f"× {peer}" for peer in peers) + " |",
-        "|---" + "|--:" * (len(peers) + 1) + "|",
-    ]
-    for name, spent in times.items():
-        ratios = [
-            f"{times[peer] / spent:,.2f}" if ("DEAP" in peer) == ("DEAP" in name) else "" for peer in peers
-        ]
-        lines.append(f"| {name} | {spent:,.0f} | " + " | ".join(ratios) + " |")
-    return "\n".join(lines)
+            started, done = time.process_time(), 0
+            while time.process_time() - started < LEAST_TURN:
+                run(n, d, generations, seed)
+                done += generations
+            spent = 1e6 * (time.process_time() - started) / done
+            rows.append((n, d, name, seed, round(spent, 1)))
+            if spent > 1e6:  # over a second a generation: once is enough
+                del runs[name]
+    return pd.DataFrame(rows, columns=["particles", "variables", "contender", "seed", "microseconds"])
 
 
 def main() -> None:
@@ -186,16 +184,19 @@ def main() -> None:
     )
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--skip", nargs="+", default=[], help="contenders to leave out, such as pymoo")
+    parser.add_argument("--save", action="store_true", help="replace the runs behind the docs' tables")
     arguments = parser.parse_args()
     # pyswarms writes a log file where it is imported, and talks through the root logger.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, contextlib.chdir(scratch):
         logging.disable()
         for run in contenders().values():
             run(10, 5, 60, 1)  # imports are not what is measured
-        for size in arguments.sizes:
-            n, d = map(int, size.split("x"))
-            times = measure(n, d, arguments.repeats, arguments.skip)
-            print(f"\n{n} particles × {d} variables\n\n{table(times)}", flush=True)
+        sizes = [map(int, size.split("x")) for size in arguments.sizes]
+        times = pd.concat([measure(n, d, arguments.repeats, arguments.skip) for n, d in sizes])
+    print("Microseconds a generation, with and without DEAP, and how many times as fast ours are\n")
+    print("\n\n".join(tables(times).values()))
+    if arguments.save:
+        save("speed", times)
 
 
 if __name__ == "__main__":

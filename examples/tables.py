@@ -7,7 +7,11 @@ from measured import DOCS
 
 # Each module's `pages()` yields (a page of docs/, its whole new text). None may need the bench extra.
 SOURCES: list[str] = [
-    # one a line
+    "beside_scipy.tables",
+    "choosing.tables",
+    "constrained.tables",
+    "fronts.tables",
+    "measured.speed",
     "reproductions.tables",
 ]
 
