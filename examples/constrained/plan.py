@@ -8,6 +8,7 @@ import numpy as np
 PUBLISHED = ("RDIMPSO", "RPSO", "LSERPSO", "PEPSO")
 MAIN = ("AutoPSO", "SLSQP", "pycma")
 BARE = ("AutoPSO without steering", "RDIMPSO without steering")
+OTHERS_BARE = tuple(f"{name} without steering" for name in PUBLISHED[1:])
 BRIEF = (*PUBLISHED, *BARE)
 
 
@@ -44,7 +45,13 @@ SUITES = {
         "Designs", 5_000, (0, -4), range(6, 11), ablated=(*MODEL, "RDIMPSO without lenience", *SQP)
     ),
     "bbob-constrained": Suite(
-        "bbob-constrained", 10_000, (3, -6), range(6, 8), ablated=(*MODEL, *SQP), stride=5
+        "bbob-constrained",
+        10_000,
+        (3, -6),
+        range(6, 8),
+        brief=BRIEF + OTHERS_BARE,
+        ablated=(*MODEL, *SQP),
+        stride=5,
     ),
     "equalities": Suite(
         "Equalities", 10_000, (2, -6), range(6, 9), ablated=(*MODEL, "RDIMPSO without lenience", *SQP)

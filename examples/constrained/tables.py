@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import pandas as pd
 from measured import filled, load, markdown
 
-from .plan import BARE, PUBLISHED, SUITES
+from .plan import BARE, OTHERS_BARE, PUBLISHED, SUITES
 
 LABELS = {"SLSQP": "SciPy's SLSQP, restarted", "pycma": "pycma, augmented Lagrangian", "GA": "pymoo's GA"}
-ORDER = ("AutoPSO", *LABELS, *PUBLISHED, *BARE)
+ORDER = ("AutoPSO", *LABELS, *PUBLISHED, *BARE, *OTHERS_BARE)
 
 
 def _runs() -> pd.DataFrame:
