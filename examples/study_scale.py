@@ -11,14 +11,14 @@ from multiprocessing import get_context
 
 from pso_variants.study import compare, load
 
-ALGORITHMS = ["RPSO", "PEPSO", "LDIWPSO", "CLPSO", "TLBO"]
+ALGORITHMS = ["RPSO", "PEPSO", "CLPSO", "TLBO"]
 PROBLEMS = ["sphere", "rastrigin", "ackley", "griewank"]
 
 
 def seconds_with(jobs: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
-        compare(ALGORITHMS, PROBLEMS, runs=4, evals=300_000, jobs=jobs, out=folder)
+        compare(ALGORITHMS, PROBLEMS, runs=5, evals=300_000, jobs=jobs, out=folder)
         return time.perf_counter() - began
 
 
