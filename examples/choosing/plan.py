@@ -22,17 +22,16 @@ class Kind:
     solvers: tuple[str, ...]  # beside AutoPSO
     n_instances: int
     targets: np.ndarray = field(default_factory=FINE.copy)
+    n_own: int | None = None  # the instances for comparisons among our own solvers, if not all
 
     @property
     def instances(self) -> range:
         return range(11, 11 + self.n_instances)
 
     def runs(self) -> Iterator[tuple[str, int]]:
-        """On BBOB with large budgets, comparisons among our own solvers have only two instances."""
         for solver in ("AutoPSO", *self.solvers):
-            costly = self.budget >= 10_000 and self.problems is not tasks.basins
-            brief = costly and (solver.startswith("AutoPSO ") or solver in PUBLISHED)
-            yield from ((solver, instance) for instance in self.instances[: 2 if brief else None])
+            own = solver.startswith("AutoPSO ") or solver in PUBLISHED
+            yield from ((solver, instance) for instance in self.instances[: self.n_own if own else None])
 
     def share(self, error: float) -> float:
         return (error <= self.targets).mean()
@@ -72,6 +71,7 @@ KINDS = {
         10_000,
         (*GLOBAL, *without(*ON_WHOLE, *OF_SWARM)),
         3,
+        n_own=2,
     ),
     "large": Kind(
         "10 variables, 20,000 evaluations",
@@ -80,6 +80,7 @@ KINDS = {
         20_000,
         (*GLOBAL, *PUBLISHED, *WAYS, *without("the cloud", "the sweep", "the lottery")),
         4,
+        n_own=2,
     ),
     "wide": Kind(
         "40 variables, 80,000 evaluations", tasks.bbob, 40, 80_000, ("pycma", "L-SHADE, resized"), 1

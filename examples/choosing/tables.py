@@ -11,7 +11,7 @@ if __name__ == "__main__":  # as a script, this is the command that rebuilds eve
     )
 
 import pandas as pd
-from measured import filled, load, markdown
+from measured import filled, load, markdown, with_margin
 
 from .plan import KINDS, PUBLISHED, WAYS, WORKERS
 
@@ -37,8 +37,7 @@ def _table(runs: pd.DataFrame, kind: str, column: str = "share") -> pd.DataFrame
 
 def _difference(one: pd.Series, other: pd.Series, places: int = 2) -> str:
     """With twice its standard error over the functions, since the instances of one are alike."""
-    gaps = (one - other).dropna().groupby("problem").mean()
-    return f"{gaps.mean():+.{places}f} ± {2 * gaps.sem():.{places}f}"
+    return with_margin((one - other).dropna().groupby("problem").mean(), places)
 
 
 def situations(runs: pd.DataFrame) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 import pandas as pd
-from measured import filled, load, markdown
+from measured import cell, filled, load, markdown, with_margin
 
 from .plan import BARE, OTHERS_BARE, PUBLISHED, SUITES
 
@@ -22,13 +22,9 @@ def _label(algorithm: str) -> str:
     return LABELS.get(algorithm, algorithm.replace(" without steering", ", `steering=False`"))
 
 
-def _cell(number: float, form: str) -> str:
-    return "" if math.isnan(number) else format(number, form)
-
-
 def shares(runs: pd.DataFrame) -> str:
     means = runs.pivot_table("share", "algorithm", "suite").reindex(index=ORDER, columns=list(SUITES))
-    rows = [[_label(name), *(_cell(share, ".2f") for share in row)] for name, row in means.iterrows()]
+    rows = [[_label(name), *(cell(share, ".2f") for share in row)] for name, row in means.iterrows()]
     return markdown(["", *(suite.title for suite in SUITES.values())], rows)
 
 
@@ -39,8 +35,7 @@ def leads(runs: pd.DataFrame) -> str:
         rows.append([f"over {label}"])
         for suite in SUITES:
             means = runs[runs.suite == suite].pivot_table("share", "problem", "algorithm")
-            lead = means["AutoPSO"] - means[peer] if peer in means else None
-            rows[-1].append("" if lead is None else f"{lead.mean():+.2f} ± {2 * lead.sem():.2f}")
+            rows[-1].append(with_margin(means["AutoPSO"] - means[peer], 2) if peer in means else "")
     return markdown(["AutoPSO's lead", *(suite.title for suite in SUITES.values())], rows)
 
 
@@ -73,7 +68,7 @@ def ablations(runs: pd.DataFrame) -> str:
             here = runs[(runs.suite == name) & (runs.instance == suite.instances[0])]
             table = here.pivot_table("share", "problem", "algorithm")
             change = (table[part] - table[part.split()[0]]).mean() if part in table else math.nan
-            rows[-1].append(_cell(change, "+.2f"))
+            rows[-1].append(cell(change, "+.2f"))
     return markdown(["", *(suite.title for suite in columns.values())], rows)
 
 

@@ -40,17 +40,12 @@ def main(half: str, again: list[str], only: list[str] | None) -> None:
     runs = runs[~runs.algorithm.map(lambda name: name.split()[0] in again).astype(bool)]
     for algorithm, (groups, n_seeds) in (PLAN | ABLATED).items():
         for group in groups if not only or algorithm.split()[0] in only else ():
+            budget = BUDGETS.get(group, BUDGET)
             for seed in range(1, n_seeds + 1):
                 if ((runs.algorithm == algorithm) & (runs.group == group) & (runs.seed == seed)).any():
                     continue
                 rows = [
-                    (
-                        algorithm,
-                        group,
-                        seed,
-                        name,
-                        *scored(algorithm, name, make(), seed, BUDGETS.get(group, BUDGET)),
-                    )
+                    (algorithm, group, seed, name, *scored(algorithm, name, make(), seed, budget))
                     for name, make in HALVES[half][group].items()
                 ]
                 new = pd.DataFrame(rows, columns=COLUMNS).round(4)

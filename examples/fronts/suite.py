@@ -48,11 +48,10 @@ class Classic(Problem):
     def _evaluate(self, X, out, *args, **kwargs):
         if self.moved:
             U = (X - self.xl) / (self.xu - self.xl)
-            wave = 0.5 + 0.4 * np.sin(2 * np.pi * U[:, :1] + 10 * self.shift)
-            aim = (
-                self.best
-                + (U[:, self.placing :] - (wave if self.moved == "curved" else self.shift)) @ self.rotation
-            )
+            shift = self.shift
+            if self.moved == "curved":
+                shift = 0.5 + 0.4 * np.sin(2 * np.pi * U[:, :1] + 10 * shift)
+            aim = self.best + (U[:, self.placing :] - shift) @ self.rotation
             U[:, self.placing :] = np.abs(aim - 2 * np.round(aim / 2))  # reflected into [0, 1]
             X = self.xl + U * (self.xu - self.xl)
         self.plain._evaluate(X, out)

@@ -1,18 +1,13 @@
 """The tables on several objectives, from the stored runs."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
-from measured import filled, load, markdown
+from measured import cell, filled, load, markdown, with_margin
 
 from .plan import ABLATED, GROUPS, HARD, MANY, PLAN
 
 GENETIC = ("NSGA-II", "GDE3", "SMS-EMOA")
-
-
-def _cell(number: float, form: str = ".3f") -> str:
-    return "" if math.isnan(number) else format(number, form)
 
 
 def _by_problem(runs: pd.DataFrame, groups: Sequence[str], score: str = "share") -> pd.DataFrame:
@@ -28,7 +23,7 @@ def shares(runs: pd.DataFrame) -> str:
     names = _those_on("rotated")
     means = _by_problem(runs, GROUPS)[names].groupby("group").mean().loc[list(GROUPS)]
     returned = _by_problem(runs, GROUPS, "returned").groupby("group").mean().mean()
-    rows = [[name, *map(_cell, (means[name].mean(), *means[name], returned[name]))] for name in names]
+    rows = [[name, *map(cell, (means[name].mean(), *means[name], returned[name]))] for name in names]
     return markdown(["", "All", *map(str.capitalize, GROUPS), "All, as returned"], rows)
 
 
@@ -38,7 +33,7 @@ def leads(runs: pd.DataFrame) -> str:
     table, rows = _by_problem(runs, GROUPS), []
     for ours, peer in pairs:
         by_group = [(table[ours] - table[peer])[group] for group in GROUPS]
-        cells = [f"{d.mean():+.3f} ± {2 * d.sem():.3f} ({(d > 0).sum()} of {len(d)})" for d in by_group]
+        cells = [f"{with_margin(d, 3)} ({(d > 0).sum()} of {len(d)})" for d in by_group]
         rows.append([f"{ours} over {peer}", *cells])
     return markdown(["", *map(str.capitalize, GROUPS)], rows)
 
@@ -54,7 +49,7 @@ def moved(runs: pd.DataFrame) -> str:
     for group in HARD:
         these = _by_problem(runs, [group])
         columns[f"{len(these)} {group}"] = these.mean()
-    rows = [[name, *(_cell(means[name]) for means in columns.values())] for name in _those_on("moved")]
+    rows = [[name, *(cell(means[name]) for means in columns.values())] for name in _those_on("moved")]
     return markdown(["", *columns], rows)
 
 
@@ -62,7 +57,7 @@ def many(runs: pd.DataFrame) -> str:
     table = _by_problem(runs, MANY)[_those_on(MANY[0])]
     problems = [name.split("-")[0].upper() for name in table.loc[MANY[0]].index]
     rows = [
-        [f"{name}, {group}", *(_cell(share, ".2f") for share in (*column, column.mean()))]
+        [f"{name}, {group}", *(cell(share, ".2f") for share in (*column, column.mean()))]
         for group in MANY
         for name, column in table.loc[group].items()
     ]
@@ -74,7 +69,7 @@ def ablations(runs: pd.DataFrame) -> str:
     for name, (_, n_seeds) in ABLATED.items():
         table = _by_problem(runs[runs.seed <= n_seeds], groups)
         change = (table[name] - table[name.split()[0]]).groupby("group").mean()
-        rows.append([name, *(_cell(change[group], "+.3f") for group in groups)])
+        rows.append([name, *(cell(change[group], "+.3f") for group in groups)])
     return markdown(["", *map(str.capitalize, groups)], rows)
 
 

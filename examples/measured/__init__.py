@@ -1,6 +1,7 @@
 """The runs behind the docs' tables, and the tables' places in the docs."""
 
 import gzip
+import math
 import re
 import warnings
 from collections.abc import Iterable, Sequence
@@ -25,6 +26,16 @@ def save(name: str, rows: pd.DataFrame) -> None:
     partial = path.with_suffix(".partial")
     partial.write_bytes(gzip.compress(rows.to_csv(index=False, lineterminator="\n").encode(), mtime=0))
     partial.replace(path)
+
+
+def cell(number: float, form: str = ".3f") -> str:
+    """Empty for what was not measured."""
+    return "" if math.isnan(number) else format(number, form)
+
+
+def with_margin(differences: pd.Series, places: int) -> str:
+    """Their mean, with twice its standard error."""
+    return f"{differences.mean():+.{places}f} ± {2 * differences.sem():.{places}f}"
 
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
