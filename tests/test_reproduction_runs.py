@@ -37,7 +37,7 @@ def shrunk(paper, monkeypatch):
 
 
 def test_every_experiment_is_planned(script):
-    assert set(script.PLAN) == {(name, each.name) for name in PAPERS for each in PAPERS[name].experiments}
+    assert set(script.PLAN) == {(paper, name) for paper in PAPERS for name in script.experiments(paper)}
 
 
 @pytest.mark.parametrize("paper", ["pepso", "rdim-pso"])  # these have measures besides the error

@@ -6,6 +6,8 @@ from measured import DOCS, load, save
 from pso_variants.study.reproduce.experiments import Experiment
 from pso_variants.study.reproduce.papers import PAPERS
 
+from .readings import READINGS
+
 KEY = ["experiment", "problem", "algorithm", "run"]
 
 # The runs that the docs are to rest on, in the order in which they are made.
@@ -19,7 +21,15 @@ PLAN = {
     **{("lserpso", name): 10 for name in ("cec2015", "classic")},
     **{("lserpso", name): 5 for name in ("gl-pso", "baselines", "ablations", "whole-steps")},
     ("rdim-pso", "cec2014-d100"): 4,
+    ("rpso", "readings"): 20,
+    ("lserpso", "readings"): 5,
 }
+
+
+def experiments(paper: str) -> dict[str, Experiment]:
+    """The paper's own, and our other readings of it."""
+    ours = [READINGS[paper]] if paper in READINGS else []
+    return {each.name: each for each in (*PAPERS[paper].experiments, *ours)}
 
 
 def committed(paper: str) -> pd.DataFrame:

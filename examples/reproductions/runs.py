@@ -10,12 +10,11 @@ from tqdm import tqdm
 
 from pso_variants.problems import get_problem
 from pso_variants.study.reproduce.experiments import Experiment
-from pso_variants.study.reproduce.papers import PAPERS
 from pso_variants.study.reproduce.results import read
 from pso_variants.study.runs import workers
 from pso_variants.study.runs.trial import Trial, derived_seed
 
-from . import PLAN, commit, committed_of
+from . import PLAN, commit, committed_of, experiments
 
 SEED = 1  # a study's default, so these are the very runs that `pso-variants reproduce` makes
 SAVE_EVERY = 60  # seconds
@@ -25,7 +24,7 @@ def planned(only: list[str]) -> Iterator[tuple[str, Experiment, int]]:
     """`only` has names such as "rpso" and "rpso/classic". Empty, it stands for all."""
     for (paper, name), runs in PLAN.items():
         if not only or {paper, f"{paper}/{name}"} & set(only):
-            yield paper, next(each for each in PAPERS[paper].experiments if each.name == name), runs
+            yield paper, experiments(paper)[name], runs
 
 
 def missing(paper: str, experiment: Experiment, runs: int) -> list[tuple[str, str, int]]:

@@ -13,7 +13,7 @@ from pso_variants.study.reproduce.papers import PAPERS
 from pso_variants.study.reproduce.report import tables
 from pso_variants.study.reproduce.results import Results, Stored
 
-from . import PLAN, committed_of, unbacked
+from . import PLAN, committed_of, readings, unbacked
 
 
 def pages() -> Iterator[tuple[str, str]]:
@@ -64,7 +64,10 @@ def _cells(assessment: Assessment, warnings: dict[str, str]) -> str:
         f"The published figures are from {assessment.paper.citation}. "
         "[Reproducing the papers](../reproduction.md) has the summary and the verdict's rule.",
     ]
-    for sheet in assessment.sheets:
+    sheets, name = list(assessment.sheets), assessment.paper.name
+    if experiment := readings.READINGS.get(name):
+        sheets.append(readings.sheet(name, Results([Stored(experiment, committed_of(name, experiment))])))
+    for sheet in sheets:
         parts.append(f"## {sheet.title}")
         if sheet.title in warnings:
             parts.append(warnings[sheet.title])

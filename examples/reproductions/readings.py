@@ -1,0 +1,53 @@
+"""Where a variant is worse than in its paper: do other values of the unstated settings explain it?"""
+
+from pso_variants import LSERPSO, RPSO
+from pso_variants.study.reproduce import published
+from pso_variants.study.reproduce.experiments import Experiment
+from pso_variants.study.reproduce.judging.sheets import Sheet, mean_check
+from pso_variants.study.reproduce.papers import PAPERS, lserpso, rpso
+from pso_variants.study.reproduce.results import Results
+
+NAME = "readings"
+
+
+def _labelled(algorithm: type, *settings: dict[str, object]) -> dict[str, object]:
+    return {", ".join(f"{k}={v}" for k, v in each.items()): algorithm(**each) for each in settings}
+
+
+_RPSO = _labelled(
+    RPSO,
+    {"boundary": "clip"},
+    {"boundary": "bounce"},
+    {"boundary": "redraw"},
+    {"noise_variance": 0.0049},  # 0.07 as the standard deviation
+)
+_LSERPSO = _labelled(
+    LSERPSO,
+    {"w": 0.729, "c1": 1.494, "c2": 1.494},
+    {"w": 0.729},
+    {"c1": 2.0, "c2": 2.0},
+    {"v_max": None},
+    {"v_max": 0.5},
+    {"boundary": "bounce"},
+    {"boundary": "redraw"},
+    {"whole_steps": True},
+    {"search_share": 0.1},
+    {"search_share": 0.9},
+)
+READINGS = {
+    "rpso": Experiment(NAME, "Table IV", _RPSO, ("cec2015-f14",), rpso.EVALS, rpso.RUNS),
+    "lserpso": Experiment(
+        NAME, "Table 5", _LSERPSO, ("schwefel-2.26", "rastrigin"), lserpso.EVALS, lserpso.RUNS
+    ),
+}
+
+
+def sheet(paper: str, results: Results) -> Sheet:
+    """Each reading beside the figure that the paper prints for its own algorithm."""
+    experiment, checks = READINGS[paper], []
+    for problem in experiment.problems:
+        (row,) = published.rows(paper, algorithm=PAPERS[paper].algorithm, problem=problem)
+        for label in experiment.algorithms:
+            errors = results.errors(label, problem)
+            checks.append(mean_check(row | {"algorithm": label}, experiment.runs, errors, problem))
+    return Sheet(f"{experiment.source}, with other settings", "", checks)
