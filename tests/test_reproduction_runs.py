@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 def script(tmp_path, monkeypatch):
     """Its modules, with docs that have no committed runs yet."""
     monkeypatch.syspath_prepend(ROOT / "examples")
-    for name in ("reproduction.md", "algorithms/comparison.md", "runs/unbacked.csv.gz"):
+    for name in ("reproduction.md", "algorithms/comparison.md"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         shutil.copy(ROOT / "docs" / name, tmp_path / name)
     for name in ("measured", "reproductions"):
@@ -69,13 +69,10 @@ def test_ctrl_c_keeps_the_finished_runs(script, monkeypatch):
     assert len(script.runs.missing("rpso", experiment, 2)) == 8 - 3
 
 
-@pytest.mark.parametrize(("runs", "backed"), [(49, False), (50, True)])
-def test_a_figure_is_marked_until_as_many_runs_are_committed(runs, backed, script):
+def test_the_tables_show_the_committed_runs(script):
     (experiment,) = PAPERS["pepso"].experiments
-    rows = pd.DataFrame(
-        script.runs.missing("pepso", experiment, runs), columns=["algorithm", "problem", "run"]
-    )
+    rows = pd.DataFrame(script.runs.missing("pepso", experiment, 4), columns=["algorithm", "problem", "run"])
     script.commit("pepso", experiment, rows.assign(**dict.fromkeys(["error", *experiment.measures], 777.0)))
-    page = dict(script.tables.pages())["reproduction/pepso.md"]
-    assert ("7.770e+02" in page) == backed
-    assert ("Not yet backed" in page) != backed
+    pages = dict(script.tables.pages())
+    assert pages["reproduction/pepso.md"].count("7.770e+02") == 3 * 13 * 2
+    assert "| Runs |" not in pages["reproduction/rpso.md"]

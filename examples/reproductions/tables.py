@@ -13,7 +13,7 @@ from pso_variants.study.reproduce.papers import PAPERS
 from pso_variants.study.reproduce.report import tables
 from pso_variants.study.reproduce.results import Results, Stored
 
-from . import PLAN, committed_of, readings, unbacked
+from . import PLAN, committed_of, readings
 
 
 def pages() -> Iterator[tuple[str, str]]:
@@ -21,10 +21,10 @@ def pages() -> Iterator[tuple[str, str]]:
     rebuilt = []
     for name, paper in PAPERS.items():
         results = Results(Stored(each, committed_of(name, each)) for each in paper.experiments)
-        assessment, warnings = unbacked.filled_in(paper.assess(results))
-        parts[name] = _summary(assessment, bool(warnings))
+        assessment = paper.assess(results)
+        parts[name] = _summary(assessment)
         rebuilt += _reconstructions(assessment)
-        yield f"reproduction/{name}.md", _cells(assessment, warnings)
+        yield f"reproduction/{name}.md", _cells(assessment)
     yield "reproduction.md", filled("reproduction.md", **parts)
     header = [
         "Reconstruction",
@@ -47,17 +47,17 @@ def _reconstructions(assessment: Assessment) -> Iterator[list[object]]:
         yield row
 
 
-def _summary(assessment: Assessment, warned: bool) -> str:
+def _summary(assessment: Assessment) -> str:
     name = assessment.paper.name
     headline = f"{tables.headline(assessment)} ([cell by cell](reproduction/{name}.md))."
-    parts = ["\n".join([headline, *tables.notes(assessment)]), *[unbacked.LEGEND] * warned]
+    opening = "\n".join([headline, *tables.notes(assessment)])
     rows = [[*tables.progress(each), str(PLAN[name, key])] for key, each in assessment.results.stored.items()]
     header = ["Experiment", "For", "Evaluations", "Runs committed", "Paper's runs", "Planned"]
     shown = tables.claims_table(assessment), tables.counts_table(assessment), Table(header, rows, labels=2)
-    return "\n\n".join([*parts, *(to_markdown(table).strip() for table in shown)])
+    return "\n\n".join([opening, *(to_markdown(table).strip() for table in shown)])
 
 
-def _cells(assessment: Assessment, warnings: dict[str, str]) -> str:
+def _cells(assessment: Assessment) -> str:
     parts = [
         "<!-- Written by examples/tables.py. -->",
         f"# {assessment.paper.algorithm}, cell by cell",
@@ -69,8 +69,6 @@ def _cells(assessment: Assessment, warnings: dict[str, str]) -> str:
         sheets.append(readings.sheet(name, Results([Stored(experiment, committed_of(name, experiment))])))
     for sheet in sheets:
         parts.append(f"## {sheet.title}")
-        if sheet.title in warnings:
-            parts.append(warnings[sheet.title])
         if any(check.testable for check in sheet.checks):
             parts += [to_markdown(tables.sheet_table(sheet)).strip(), *tables.footnotes(sheet)]
         else:
