@@ -21,10 +21,10 @@ def script(tmp_path, monkeypatch):
     for name in ("reproduction.md", "algorithms/comparison.md"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         shutil.copy(ROOT / "docs" / name, tmp_path / name)
+    for name in ("runs", "tables"):  # first, or they would keep the copy's path after the test
+        import_module(f"reproductions.{name}")
     for name in ("measured", "reproductions"):
         monkeypatch.setattr(import_module(name), "DOCS", tmp_path)
-    for name in ("runs", "tables"):
-        import_module(f"reproductions.{name}")
     return import_module("reproductions")
 
 
