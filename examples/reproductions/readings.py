@@ -3,7 +3,7 @@
 from pso_variants import LSERPSO, RPSO
 from pso_variants.study.reproduce import published
 from pso_variants.study.reproduce.experiments import Experiment
-from pso_variants.study.reproduce.judging.sheets import Sheet, mean_check
+from pso_variants.study.reproduce.judging.sheets import Sheet, means
 from pso_variants.study.reproduce.papers import PAPERS, lserpso, rpso
 from pso_variants.study.reproduce.results import Results
 
@@ -44,10 +44,8 @@ READINGS = {
 
 def sheet(paper: str, results: Results) -> Sheet:
     """Each reading beside the figure that the paper prints for its own algorithm."""
-    experiment, checks = READINGS[paper], []
+    experiment, rows = READINGS[paper], []
     for problem in experiment.problems:
         (row,) = published.rows(paper, algorithm=PAPERS[paper].algorithm, problem=problem)
-        for label in experiment.algorithms:
-            errors = results.errors(label, problem)
-            checks.append(mean_check(row | {"algorithm": label}, experiment.runs, errors, problem))
-    return Sheet(f"{experiment.source}, with other settings", "", checks)
+        rows += [row | {"algorithm": label} for label in experiment.algorithms]
+    return means(f"{experiment.source}, with other settings", results, rows, experiment.runs)

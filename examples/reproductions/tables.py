@@ -1,14 +1,16 @@
 """The generated parts of docs/reproduction.md, and the pages of docs/reproduction/."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from measured import filled, markdown
 
 from pso_variants.study.report.table_formats import Table, to_markdown
+from pso_variants.study.reproduce.experiments import Experiment
 from pso_variants.study.reproduce.judging.claims import CLAIM_RULE
 from pso_variants.study.reproduce.judging.means import RULE
 from pso_variants.study.reproduce.judging.ranks import RANK_RULE
-from pso_variants.study.reproduce.paper import Assessment
+from pso_variants.study.reproduce.judging.sheets import Sheet
+from pso_variants.study.reproduce.paper import Assessment, Paper
 from pso_variants.study.reproduce.papers import PAPERS
 from pso_variants.study.reproduce.report import tables
 from pso_variants.study.reproduce.results import Results, Stored
@@ -20,11 +22,13 @@ def pages() -> Iterator[tuple[str, str]]:
     parts = {"rule": "\n".join(f"- {point}" for point in (*RULE, *RANK_RULE, *CLAIM_RULE))}
     rebuilt = []
     for name, paper in PAPERS.items():
-        results = Results(Stored(each, committed_of(name, each)) for each in paper.experiments)
-        assessment = paper.assess(results)
+        assessment = paper.assess(_results(name, paper.experiments))
         parts[name] = _summary(assessment)
         rebuilt += _reconstructions(assessment)
-        yield f"reproduction/{name}.md", _cells(assessment)
+        sheets = list(assessment.sheets)
+        if name in readings.READINGS:
+            sheets.append(readings.sheet(name, _results(name, [readings.READINGS[name]])))
+        yield f"reproduction/{name}.md", _cells(paper, sheets)
     yield "reproduction.md", filled("reproduction.md", **parts)
     header = [
         "Reconstruction",
@@ -35,6 +39,10 @@ def pages() -> Iterator[tuple[str, str]]:
     ]
     page = "algorithms/comparison.md"
     yield page, filled(page, reconstructions=markdown(header, rebuilt))
+
+
+def _results(paper: str, experiments: Iterable[Experiment]) -> Results:
+    return Results(Stored(each, committed_of(paper, each)) for each in experiments)
 
 
 def _reconstructions(assessment: Assessment) -> Iterator[list[object]]:
@@ -57,16 +65,13 @@ def _summary(assessment: Assessment) -> str:
     return "\n\n".join([opening, *(to_markdown(table).strip() for table in shown)])
 
 
-def _cells(assessment: Assessment) -> str:
+def _cells(paper: Paper, sheets: list[Sheet]) -> str:
     parts = [
         "<!-- Written by examples/tables.py. -->",
-        f"# {assessment.paper.algorithm}, cell by cell",
-        f"The published figures are from {assessment.paper.citation}. "
+        f"# {paper.algorithm}, cell by cell",
+        f"The published figures are from {paper.citation}. "
         "[Reproducing the papers](../reproduction.md) has the summary and the verdict's rule.",
     ]
-    sheets, name = list(assessment.sheets), assessment.paper.name
-    if experiment := readings.READINGS.get(name):
-        sheets.append(readings.sheet(name, Results([Stored(experiment, committed_of(name, experiment))])))
     for sheet in sheets:
         parts.append(f"## {sheet.title}")
         if any(check.testable for check in sheet.checks):
